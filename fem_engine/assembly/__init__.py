@@ -1,0 +1,1 @@
+"""From a weak form on a space to a sparse system."""

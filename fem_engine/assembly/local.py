@@ -1,0 +1,66 @@
+"""Element matrices and vectors, for many cells at once.
+
+Every term is a sum of (a factor that depends on the cell) x (a product of reference basis functions that does not),
+so all the matrices of a sample come from one matrix product.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from fem_engine.arrays import Array
+from fem_engine.assembly.space import Space
+from fem_engine.forms import Load, Term
+from fem_engine.mesh.sample import Sample
+
+_Derivatives = tuple[tuple[int, ...], ...]
+
+
+def element_matrices(space: Space, sample: Sample, terms: Sequence[Term]) -> Array:
+    """[cell, test unknown, trial unknown]"""
+    cells, functions, components = len(sample.rows), len(space.element(sample.block).dofs), space.components
+    matrices = np.zeros((cells, functions, components, functions, components))
+    basis = space.in_carrier(sample)
+    for (test, trial), factors in _factors(sample, terms).items():
+        block = _integrate(space, sample, factors)
+        matrices[:, :, test, :, trial] = block if basis is None else basis.transpose(0, 2, 1) @ block @ basis
+    return matrices.reshape(cells, functions * components, -1)
+
+
+def element_vectors(space: Space, sample: Sample, loads: Sequence[Load]) -> Array:
+    """[cell, test unknown]"""
+    vectors = np.zeros((len(sample.rows), len(space.element(sample.block).dofs), space.components))
+    basis = space.in_carrier(sample)
+    for (test,), factors in _factors(sample, loads).items():
+        block = _integrate(space, sample, factors)
+        vectors[..., test] = block if basis is None else np.einsum("ck,ckf->cf", block, basis)
+    return vectors.reshape(len(vectors), -1)
+
+
+def _factors(sample: Sample, parts: Sequence[Term] | Sequence[Load]) -> dict[tuple[int, ...], dict[_Derivatives, Any]]:
+    """By components, and then by reference derivatives: coefficient x |det J| x entries of the inverse of J."""
+    factors: dict[tuple[int, ...], dict[_Derivatives, Any]] = defaultdict(dict)
+    weighted = {coefficient: sample.evaluate(coefficient) * sample.scale for coefficient in {p[0] for p in parts}}
+    for part in parts:
+        operands = part[1:]
+        for choice in product(*(sample.chain_rule(operand.derivative).items() for operand in operands)):
+            factor = weighted[part.coefficient]
+            for _, by in choice:
+                factor = factor * by
+            own, key = factors[tuple(operand.component for operand in operands)], tuple(along for along, _ in choice)
+            own[key] = own[key] + factor if key in own else factor
+    return factors
+
+
+def _integrate(space: Space, sample: Sample, factors: dict[_Derivatives, Any]) -> Array:
+    carrier, tensors = space.carrier(sample.block), []
+    tables = {along: carrier.tabulate(sample.reference[0], along) for along in set().union(*factors)}
+    for derivatives, factor in factors.items():
+        subscripts = "p,pi,pj->pij" if len(derivatives) == 2 else "p,pi->pi"
+        tensor = np.einsum(subscripts, sample.weights, *(tables[along] for along in derivatives))
+        # A factor that is constant in each cell leaves the quadrature to the reference cell.
+        tensors.append(tensor.sum(axis=0, keepdims=True) if factor.shape[1] == 1 else tensor)
+    return np.tensordot(np.hstack(list(factors.values())), np.concatenate(tensors), axes=1)

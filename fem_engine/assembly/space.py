@@ -1,0 +1,146 @@
+"""A finite element space: a mesh, an element on each of its cells, and numbers for the unknowns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from fem_engine.arrays import Array
+from fem_engine.elements import polynomials
+from fem_engine.elements.element import Element
+from fem_engine.elements.library import Family, lagrange
+from fem_engine.expressions.tree import Expression
+from fem_engine.mesh.mesh import Block, Mesh, Selection
+from fem_engine.mesh.numbering import number_dofs
+from fem_engine.mesh.refine import node_positions
+from fem_engine.mesh.sample import Sample, at_points, samples
+
+
+@dataclass(frozen=True, eq=False)
+class Space:
+    """Unknown n * components + k is component k at the degree of freedom n."""
+
+    mesh: Mesh
+    family: Family
+    block_dofs: list[Array]
+    """For each block, [cell, function]"""
+    dof_count: int
+    components: int = 1
+
+    @staticmethod
+    def on(mesh: Mesh, family: Family, components: int = 1) -> Space:
+        return Space(mesh, family, *number_dofs(mesh, [family.on(block.cell) for block in mesh.blocks]), components)
+
+    @property
+    def size(self) -> int:
+        return self.dof_count * self.components
+
+    @property
+    def elements(self) -> list[Element]:
+        return [self.element(block) for block in self.mesh.blocks]
+
+    @property
+    def degree(self) -> int:
+        return self.elements[0].degree
+
+    @property
+    def is_conforming(self) -> bool:
+        return self.elements[0].is_conforming or self.mesh.dim == 1
+
+    def element(self, block: Block) -> Element:
+        return self.family.on(block.cell)
+
+    def dofs(self, block: Block) -> Array:
+        return self.block_dofs[self.mesh.blocks.index(block)]
+
+    def unknowns(self, block: Block, rows: Array | slice = slice(None)) -> Array:
+        """[cell, function and component]"""
+        dofs = self.dofs(block)[rows]
+        if self.components == 1:
+            return dofs
+        return (dofs[..., None] * self.components + np.arange(self.components, dtype=np.int32)).reshape(len(dofs), -1)
+
+    @cached_property
+    def positions(self) -> Array:
+        """Where each degree of freedom sits, [dof, axis]."""
+        return node_positions(self.mesh, self.elements, self.block_dofs, self.dof_count)
+
+    def support(self, dofs: Array) -> Array:
+        """The cells on which the basis function of any of `dofs` is not zero."""
+        return np.flatnonzero(np.concatenate([np.isin(own, dofs).any(axis=1) for own in self.block_dofs]))
+
+    def carrier(self, block: Block) -> Element:
+        """The mapped element whose basis spans this one's on each cell: itself, unless it is nonparametric."""
+        element = self.element(block)
+        return lagrange(block.cell, element.highest_degree * block.shape.degree) if element.nonparametric else element
+
+    def in_carrier(self, sample: Sample) -> Array | None:
+        """A nonparametric basis in terms of its carrier's, [cell, carrier function, function]."""
+        element = self.element(sample.block)
+        if not element.nonparametric:
+            return None
+        centre = Sample(self.mesh, sample.block, sample.rows, element.cell.centre[None, None])
+
+        def space_at(points: Array) -> Array:
+            offsets = (replace(centre, reference=points[None]).x - centre.x) * self.mesh.metres_per_unit
+            return polynomials.evaluate(element.space, 0.5 + np.einsum("agc,gcp->cpa", centre.inverse[..., 0], offsets))
+
+        duals = self._functional_weights(centre) @ space_at(element.functionals.points)
+        return space_at(self.carrier(sample.block).nodes) @ np.linalg.inv(duals)
+
+    def _functional_weights(self, cells: Sample) -> Array:
+        """[1 or cell, dof, point]. A nonparametric element's means are over the real facets."""
+        element = self.element(cells.block)
+        points, weights = element.functionals
+        if not (element.nonparametric and element.dofs[0].mean):
+            return weights[None]
+        sample = Sample(self.mesh, cells.block, cells.rows, points[None])
+        sizes = np.stack([np.linalg.norm(sample.area_vectors(dof.entity[1]), axis=0) for dof in element.dofs], axis=1)
+        return weights * sizes / (weights * sizes).sum(axis=-1, keepdims=True)
+
+    def interpolate(self, function: Expression, selection: Selection) -> tuple[Array, Array]:
+        """The degrees of freedom on some cells or sides, with repeats, and what each makes of `function`."""
+        dofs, values = [np.empty(0, dtype=np.int32)], [np.empty(0)]
+        for cells in samples(self.mesh, selection, lambda _, cell: at_points(cell.centre[None])):
+            element = self.element(cells.block)
+            own = np.arange(len(element.dofs)) if cells.side is None else element.facet_dofs[cells.side]
+            # Only where it is needed: a boundary's value may be undefined inside the domain.
+            needed = element.functionals.weights[own].any(axis=0)
+            sample = replace(cells, reference=element.functionals.points[None, needed])
+            weights = self._functional_weights(cells)[:, own][..., needed]
+            found = np.broadcast_to(sample.evaluate(function), sample.size)
+            dofs.append(self.dofs(cells.block)[cells.rows][:, own].ravel())
+            values.append((weights @ found[..., None]).ravel())
+        return np.concatenate(dofs), np.concatenate(values)
+
+    def evaluate(self, values: Array, sample: Sample, derivative: tuple[int, ...] = ()) -> Array:
+        """The scalar function with the coefficients `values` [dof], or a derivative of it, as [cell, point]."""
+        coefficients = values[self.dofs(sample.block)[sample.rows]]
+        if (basis := self.in_carrier(sample)) is not None:
+            coefficients = np.einsum("ckf,cf->ck", basis, coefficients)
+        carrier = self.carrier(sample.block)
+        parts = [f * sample.combine(carrier, coefficients, along) for along, f in sample.chain_rule(derivative).items()]
+        return sum(parts, start=np.zeros(sample.size))
+
+    def from_linear(self) -> csr_array:
+        """[dof, vertex]: the linear or multilinear functions in this space, which must be conforming."""
+        vertex_numbers = np.zeros(len(self.mesh.points), dtype=np.int32)
+        vertex_numbers[self.mesh.vertices] = np.arange(len(self.mesh.vertices))
+        width = max(block.corners.shape[1] for block in self.mesh.blocks)
+        columns, weights = np.zeros((self.dof_count, width), dtype=np.int32), np.zeros((self.dof_count, width))
+        for block, dofs in zip(self.mesh.blocks, self.block_dofs, strict=True):
+            table = lagrange(block.cell, 1).tabulate(self.element(block).nodes).round(14)
+            # Any one cell that has the degree of freedom gives its row.
+            places = np.full(self.dof_count, -1)
+            places[dofs.ravel()] = np.arange(dofs.size)
+            own = np.flatnonzero(places >= 0)
+            cells, functions = np.divmod(places[own], dofs.shape[1])
+            weights[own] = np.pad(table, [(0, 0), (0, width - table.shape[1])])[functions]
+            columns[own, : table.shape[1]] = vertex_numbers[block.corners[cells]]
+        starts = np.arange(0, weights.size + 1, width, dtype=np.int32)
+        matrix = csr_array((weights.ravel(), columns.ravel(), starts), shape=(self.dof_count, len(self.mesh.vertices)))
+        matrix.eliminate_zeros()
+        return matrix

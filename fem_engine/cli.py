@@ -1,0 +1,166 @@
+"""The commands `hatfield solve` and `hatfield info`."""
+
+import argparse
+import json
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
+from importlib.metadata import version
+from pathlib import Path
+from time import monotonic
+from typing import Any
+
+from fem_engine.errors import HatfieldError, InputError, SolveError
+from fem_engine.progress import listening
+
+COMMANDS = ("solve", "info")
+
+_QUIET_SECONDS = 1.5
+
+
+def main(arguments: Sequence[str]) -> int:
+    """Returns the exit status: 0 solved, 2 the input is wrong, 3 there is no solution."""
+    options = _parser().parse_args(arguments)
+    for stream in (sys.stdout, sys.stderr):
+        # A name must not end the run on a terminal that cannot show it.
+        getattr(stream, "reconfigure", lambda errors: None)(errors="backslashreplace")
+    try:
+        with _progress_bar():
+            found = options.command(options)
+    except HatfieldError as error:
+        print(f"hatfield: {error}", file=sys.stderr)
+        return 3 if isinstance(error, SolveError) else 2
+    except MemoryError:
+        print("hatfield: The machine ran out of memory. Use fewer cells or a lower degree.", file=sys.stderr)
+        return 3
+    except KeyboardInterrupt:
+        return 130
+    if options.json:
+        print(json.dumps(found))
+        return 0
+    for warning in found["warnings"]:
+        print(f"Warning: {warning}", file=sys.stderr)
+    print("\n".join(options.describe(found)))
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="hatfield",
+        usage="hatfield [FILE] | hatfield solve PROJECT [options] | hatfield info FILE [--json]",
+        description="Finite elements that you can see. With no command, the window opens, on FILE if one is given.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"hatfield {version('hatfield')}")
+    commands = parser.add_subparsers(title="commands", required=True, prog="hatfield", metavar="COMMAND")
+
+    solve = commands.add_parser("solve", help="solve a project and print its outputs", allow_abbrev=False)
+    solve.add_argument("file", type=Path, metavar="PROJECT", help="a project file")
+    solve.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="override a parameter or a key")
+    solve.add_argument("--out", action="append", default=[], type=Path, metavar="FILE", help="write the field (.vtu)")
+    solve.add_argument("--matrix", type=Path, metavar="FILE", help="write the matrix, before Dirichlet conditions")
+    solve.set_defaults(command=_solve, describe=_describe_solution)
+
+    info = commands.add_parser("info", help="describe a mesh file or a project's mesh", allow_abbrev=False)
+    info.add_argument("file", type=Path, metavar="FILE", help="a mesh or project file")
+    info.set_defaults(command=_info, describe=_describe_mesh)
+    for command in (solve, info):
+        command.add_argument("--json", action="store_true", help="print one JSON object and nothing else")
+    return parser
+
+
+# The engine is imported inside the commands, so that --help answers at once.
+def _solve(options: argparse.Namespace) -> dict[str, Any]:
+    from fem_engine.formats.matrix import write_matrix
+    from fem_engine.formats.reading import format_of
+    from fem_engine.project.storage import blaming, is_project_file, load_with
+    from fem_engine.results.export import check_suffix, export
+    from fem_engine.studies.steady import run
+
+    if not is_project_file(options.file) and format_of(options.file):
+        raise InputError(f"{options.file} is a mesh. Open it in the window, or name it in a project as mesh.file.")
+    project = load_with(options.file, options.set)
+    for path in options.out:
+        check_suffix(path)
+    inputs = [options.file.resolve(), *([Path(project.mesh.file).resolve()] if project.mesh.file else [])]
+    for path in filter(None, [*options.out, options.matrix]):
+        if path.resolve() in inputs:
+            raise InputError(f"Writing {path} would overwrite what is being solved. Choose another name.")
+        if not path.resolve().parent.is_dir():
+            raise InputError(f"Cannot write {path}: its folder does not exist. Make the folder, or choose another.")
+    with blaming(options.file):
+        result = run(project, on_matrix=options.matrix and (lambda matrix: write_matrix(options.matrix, matrix)))
+    for path in options.out:
+        export(path, result.problem.domain, result.field)
+    return {
+        "outputs": result.outputs,
+        "unknowns": result.field.space.size,
+        "cells": result.field.mesh.cell_count,
+        "warnings": list(result.warnings),
+        "seconds": result.seconds,
+        "solver": result.solver,
+    }
+
+
+def _info(options: argparse.Namespace) -> dict[str, Any]:
+    from fem_engine.mesh.summary import summary
+    from fem_engine.mesh.validity import check_cells
+    from fem_engine.problem.meshing import make_mesh
+    from fem_engine.project.storage import blaming, is_project_file, open_any
+
+    project = open_any(options.file)
+    with blaming(options.file) if is_project_file(options.file) else nullcontext():
+        try:
+            mesh = make_mesh(project)
+        except InputError as error:
+            raise error if is_project_file(options.file) else InputError(error.message) from None
+    found = summary(mesh)
+    try:
+        check_cells(mesh)
+    except InputError as error:
+        found["warnings"].append(error.message)
+    return found
+
+
+def _describe_solution(found: dict[str, Any]) -> Iterator[str]:
+    seconds = sum(found["seconds"].values())
+    yield f"Solved {found['unknowns']:,} unknowns on {found['cells']:,} cells in {seconds:.2f} s ({found['solver']})."
+    yield from (f"{name} = {value:.10g}" for name, value in found["outputs"].items())
+
+
+def _describe_mesh(found: dict[str, Any]) -> Iterator[str]:
+    cells = ", ".join(f"{count:,} {name}" for name, count in found["cells"].items())
+    measure, power = [("Length", ""), ("Area", "^2"), ("Volume", "^3")][found["dim"] - 1]
+    yield f"{found['dim']}D mesh of {cells} cells and {found['vertices']:,} vertices"
+    yield f"{measure}: {found['measure']:.8g} {found['unit']}{power}"
+    for key, members in (("boundaries", "facets"), ("regions", "cells")):
+        yield f"{key.capitalize()}:{'' if found[key] else ' none'}"
+        yield from (f"  {name}: {count:,} {members}" for name, count in found[key].items())
+
+
+@contextmanager
+def _progress_bar() -> Iterator[None]:
+    """On standard error, once the work has proved long. A log gets one line for each activity."""
+    started, bar, shown = monotonic(), None, ""
+
+    def show(activity: str, fraction: float) -> None:
+        nonlocal bar, shown
+        if monotonic() - started < _QUIET_SECONDS:
+            return
+        if not sys.stderr.isatty():
+            if activity != shown:
+                print(f"{activity}...", file=sys.stderr)
+        else:
+            from tqdm import tqdm
+
+            bar = tqdm(total=1, leave=False, bar_format="{desc:<24}{bar} {percentage:3.0f}%") if bar is None else bar
+            bar.n, bar.desc = fraction, activity
+            bar.refresh()
+        shown = activity
+
+    try:
+        with listening(show):
+            yield
+    finally:
+        if bar is not None:
+            bar.close()

@@ -1,0 +1,81 @@
+"""The base of everything in a project: immutable, type-checked, and able to describe its keys to the window."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, StrictFloat, StrictInt, StrictStr, ValidationError, WrapValidator
+from pydantic_core import PydanticCustomError
+
+
+def expecting(wanted: str) -> WrapValidator:
+    """Say in one message what a union of types wants, not in one for each member."""
+
+    def validate(value: Any, handler: Any) -> Any:
+        try:
+            return handler(as_tuples(value))
+        except ValidationError:
+            raise PydanticCustomError("expecting", f"Input should be {wanted}") from None
+
+    return WrapValidator(validate)
+
+
+_Number = StrictInt | StrictFloat | StrictStr
+Number = Annotated[_Number, expecting("a number, or an expression in quotes")]
+Numbers = Annotated[tuple[_Number, ...], expecting("a list of numbers, or of expressions in quotes")]
+Vector = Annotated[_Number | tuple[_Number, ...], expecting("a list with a number or an expression for each axis")]
+Tensor = Annotated[
+    _Number | tuple[tuple[_Number, ...], ...], expecting("a number, an expression in quotes, or a list of matrix rows")
+]
+Names = Annotated[StrictStr | tuple[StrictStr, ...], expecting("a name in quotes, or a list of them")]
+
+Shape = Literal["scalar", "vector", "tensor", "number", "point", "result", "text", "boundaries", "regions", "choice"]
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """How a key is read and shown.
+
+    A scalar, vector or tensor may vary in space, a number or a point may not, and a result may use the solution too.
+    In `unit`, {u} and {k} stand for the units of the solution and of its diffusion, and {length} for the project's.
+    """
+
+    label: str
+    help: str
+    symbol: str = ""
+    unit: str = ""
+    shape: Shape = "scalar"
+
+
+class Description(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    label: ClassVar[str] = ""
+    formula: ClassVar[str] = ""
+    """LaTeX for the equation that it stands for."""
+    explanation: ClassVar[str] = ""
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some keys changed."""
+        return type(self)(**{**dict(self), **changes})
+
+    @classmethod
+    def quantities(cls) -> Iterator[tuple[str, Quantity]]:
+        for key, field in cls.model_fields.items():
+            yield from ((key, item) for item in field.metadata if isinstance(item, Quantity))
+
+    @classmethod
+    def kind_name(cls) -> str:
+        return str(cls.model_fields["kind"].default)
+
+
+def as_names(names: str | tuple[str, ...] | None) -> tuple[str, ...]:
+    return (names,) if isinstance(names, str) else names or ()
+
+
+def as_tuples(value: Any) -> Any:
+    """Nested lists as nested tuples."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    return tuple(map(as_tuples, value)) if isinstance(value, list | tuple) else value

@@ -1,0 +1,1 @@
+"""Reference cells, quadrature, and elements made of a polynomial space and its degrees of freedom."""

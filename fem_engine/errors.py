@@ -1,0 +1,51 @@
+"""The errors that a user can meet. Each message names the cause and the remedy."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+Location = tuple[str | int, ...]
+"""The path to a value in a project, such as ("boundary", 0, "value")."""
+
+_NAMES_LISTED = 12
+
+
+class HatfieldError(Exception):
+    """A failure with a message for the user, and where known the key (`location`) and the `cells` at fault."""
+
+    def __init__(self, message: str, location: Location = (), cells: Iterable[int] = ()) -> None:
+        super().__init__(message)
+        self.message = message
+        self.location = location
+        self.cells = tuple(int(cell) for cell in cells)
+
+    def __str__(self) -> str:
+        return f"{dotted(self.location)}: {self.message}" if self.location else self.message
+
+
+class InputError(HatfieldError):
+    """The project, a file or an argument is wrong."""
+
+
+class SolveError(HatfieldError):
+    """The problem has no solution, or the solver did not reach one."""
+
+
+def dotted(location: Location) -> str:
+    """A location as `--set` spells it."""
+    return ".".join(map(str, location))
+
+
+def suggestion(word: str, choices: Iterable[str]) -> str:
+    """A sentence that offers the nearest of `choices`, or lists them when none is near."""
+    names = list(choices)
+    by_lower_case = {name.lower(): name for name in names}
+    if nearest := get_close_matches(word.lower(), by_lower_case, n=1):
+        return f"Did you mean '{by_lower_case[nearest[0]]}'?"
+    if not names:
+        return "There are none to choose from."
+    more = ", ..." if len(names) > _NAMES_LISTED else ""
+    return f"Choose from: {', '.join(names[:_NAMES_LISTED])}{more}."
+
+
+def point_text(coordinates: Iterable[float]) -> str:
+    return "(" + ", ".join(f"{value:.6g}" for value in coordinates) + ")"

@@ -1,0 +1,1 @@
+"""Expressions as data: parsed, differentiated and evaluated, never executed."""

@@ -1,0 +1,1 @@
+"""What is being solved: a module per kind, and the conditions on its boundaries."""

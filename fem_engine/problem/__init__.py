@@ -1,0 +1,1 @@
+"""A project made concrete: its mesh built, its names resolved and its expressions parsed."""

@@ -1,0 +1,102 @@
+"""A problem as typed values. Only types are checked here, so that an unfinished model can be held and saved."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, ConfigDict, Field, StrictBool, StrictInt, StrictStr
+
+from fem_engine.description import Description, Number, Quantity, Vector, as_tuples, expecting
+from fem_engine.physics.conditions import Dirichlet, Neumann, Robin
+from fem_engine.physics.general import General
+from fem_engine.physics.physics import Selector
+from fem_engine.project.outputs import AnyOutput
+from fem_engine.project.shapes import Shape
+from fem_engine.units import Unit
+
+FORMAT = 1
+
+CONDITIONS = (Dirichlet, Neumann, Robin)
+AnyCondition = Annotated[Dirichlet | Neumann | Robin, Field(discriminator="kind")]
+
+_Points = Annotated[
+    tuple[tuple[Number, ...] | Number, ...], expecting("a list of points, each a list of one to three coordinates")
+]
+_Cells = Annotated[tuple[tuple[StrictInt, ...], ...], expecting("a list of cells, each a list of point numbers")]
+
+
+class MeshSettings(Description):
+    """Where the mesh comes from: a grid on the project's shape, a `file`, or `points` and `cells`."""
+
+    label = "Mesh"
+
+    divisions: Annotated[Vector | None, Quantity("Divisions", "How many cells lie along each axis", shape="point")] = (
+        None
+    )
+    cell: Annotated[
+        Literal["line", "triangle", "quad", "tetra", "hexahedron"] | None,
+        Quantity("Cells", "The shape of the cells", shape="choice"),
+    ] = None
+    file: Annotated[StrictStr, BeforeValidator(lambda path: getattr(path, "as_posix", lambda: path)())] | None = None
+    points: _Points | None = None
+    cells: dict[StrictStr, _Cells] | None = None
+    curved: StrictBool = True
+    refine: Annotated[Number, Quantity("Refinements", "Each one halves every edge", shape="number")] = 0
+
+
+class Method(Description):
+    """How the equations are built and solved. The defaults suit every problem."""
+
+    label = "Study"
+
+    dirichlet: Annotated[
+        Literal["eliminate", "replace", "penalty"],
+        Quantity(
+            "Dirichlet values", "Take out their rows, replace them, or add a large number to them", shape="choice"
+        ),
+    ] = "eliminate"
+    quadrature: Annotated[
+        Literal["gauss", "newton-cotes"], Quantity("Quadrature", "The kind of rule for the integrals", shape="choice")
+    ] = "gauss"
+    degree: Annotated[
+        Number | None,
+        Quantity("Rule's degree", "The degree that it integrates exactly. Leave it empty for enough", shape="number"),
+    ] = None
+    solver: Annotated[
+        Literal["auto", "direct", "multigrid"],
+        Quantity("Solver", "auto is direct for a small system and multigrid for a large one", shape="choice"),
+    ] = "auto"
+    tolerance: Annotated[Number, Quantity("Tolerance", "The relative residual to reach", shape="number")] = 1e-10
+
+
+class Region(Selector):
+    """Overrides keys of the physics on some cells, as in Region(on="core", diffusion=3)."""
+
+    model_config = ConfigDict(extra="allow")
+    __pydantic_extra__: dict[str, Annotated[Any, BeforeValidator(as_tuples)]]
+
+    label = "Region"
+
+    @property
+    def overrides(self) -> dict[str, Any]:
+        return dict(self.model_extra or {})
+
+
+class Steady(Description):
+    kind: Literal["steady"] = "steady"
+
+
+class Project(Description):
+    """Everything in a project file, under the same keys. It is immutable: `replace` makes a changed copy."""
+
+    format: Literal[1] = 1
+    title: Annotated[StrictStr, Quantity("Title", "What the project is about", shape="text")] = ""
+    unit: Annotated[Unit, Quantity("Unit", "The unit of every coordinate and size", shape="choice")] = "m"
+    element: StrictStr = "P2"
+    parameters: dict[StrictStr, Number] = Field(default_factory=dict)
+    shape: tuple[Shape, ...] = ()
+    mesh: MeshSettings = MeshSettings()
+    method: Method = Method()
+    physics: General = General()
+    region: tuple[Region, ...] = ()
+    boundary: tuple[AnyCondition, ...] = ()
+    study: Steady = Steady()
+    output: tuple[AnyOutput, ...] = ()

@@ -1,0 +1,1 @@
+"""What is read off a solution: values, integrals, fluxes, errors and pictures."""

@@ -1,0 +1,1 @@
+"""A matrix in, a vector out."""

@@ -1,0 +1,1 @@
+"""Hatfield's window."""

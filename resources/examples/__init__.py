@@ -1,0 +1,1 @@
+"""Example projects, their meshes and their thumbnails."""
