@@ -39,7 +39,8 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
     """A sentence that offers the nearest of `choices`, or lists them when none is near."""
     names = list(choices)
     by_lower_case = {name.lower(): name for name in names}
-    if nearest := get_close_matches(word.lower(), by_lower_case, n=1):
+    # Any two-letter word is near many others, so only its case is corrected.
+    if nearest := get_close_matches(word.lower(), by_lower_case, n=1, cutoff=0.6 if len(word) > 2 else 1):
         return f"Did you mean '{by_lower_case[nearest[0]]}'?"
     if not names:
         return "There are none to choose from."

@@ -12,10 +12,11 @@ from fem_engine.errors import InputError, suggestion
 _BYTE_ORDER_MARKS = {codecs.BOM_UTF8: "utf-8-sig", codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, most: int = -1) -> bytes:
     """The file's content, turned to UTF-8 where a byte-order mark says that it is text."""
     try:
-        content = path.read_bytes()
+        with path.open("rb") as file:
+            content = file.read(most)
     except FileNotFoundError:
         neighbours = sorted(other.name for other in path.parent.glob("*") if other.suffix == path.suffix)
         hint = suggestion(path.name, neighbours) if neighbours else "Check the path."

@@ -26,16 +26,21 @@ FORMATS = (
 
 def format_of(path: Path) -> Format | None:
     """Told by the file's content and, failing that, by its extension."""
-    start = read_bytes(path)[:4096]
+    start = read_bytes(path, most=4096)
     by_content = [format for format in FORMATS if format.signature in start]
     return next(iter(by_content or [format for format in FORMATS if path.suffix.lower() in format.suffixes]), None)
 
 
-def read_mesh(path: Path) -> Draft:
+def known_format(path: Path) -> Format:
     format = format_of(path)
     if format is None:
         offered = " or ".join(f"{format.name} ({format.suffixes[0]})" for format in FORMATS)
         raise InputError(f"The format of {path.name} is not known. Export the mesh as {offered}.")
+    return format
+
+
+def read_mesh(path: Path) -> Draft:
+    format = known_format(path)
     try:
         return format.read(path)
     except InputError as error:

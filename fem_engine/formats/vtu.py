@@ -29,7 +29,7 @@ _LAGRANGE = {
 
 
 def read(path: Path) -> Draft:
-    """Each whole number in an array of cell data names a group: by itself, or after the array where there are several."""
+    """Each whole number in an array of cell data names a group: as array.number if there are several."""
     import meshio
 
     if read_bytes(path).count(b"<Piece") > 1:
@@ -42,7 +42,7 @@ def read(path: Path) -> Draft:
     except (Exception, SystemExit):  # meshio raises whatever its parsing happens to meet.
         raise InputError("It is cut short, damaged or not an unstructured grid. Export it as VTU again.") from None
     if "cannot handle" in " ".join(complaints.getvalue().split()):
-        raise InputError("It holds cells of a type that cannot be used. Export cells of first or second order.")
+        raise InputError("It holds cells of a type that cannot be used, such as voxels. Turn them into tetrahedra.")
 
     tags = {name: parts for name, parts in found.cell_data.items() if name not in _NOT_GROUPS and _are_tags(parts)}
     batches = []

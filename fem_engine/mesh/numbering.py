@@ -6,7 +6,7 @@ from itertools import permutations
 import numpy as np
 
 from fem_engine.arrays import Array
-from fem_engine.elements.cells import Entity
+from fem_engine.elements.cells import VERTEX, Cell, Entity
 from fem_engine.elements.element import Element
 from fem_engine.elements.library import lagrange
 from fem_engine.mesh.mesh import Block, Mesh
@@ -59,3 +59,22 @@ def _shared_order(block: Block, element: Element, entity: Entity) -> Array:
     for order in permutations(range(len(corners))):
         ranks[order] = np.argsort(np.lexsort(-weights[:, order[::-1]].T))
     return ranks[tuple(np.argsort(block.nodes[:, corners], axis=1).T)]
+
+
+def entity_counts(mesh: Mesh) -> dict[Cell, int]:
+    """How many vertices, edges, faces and cells there are, by their shape."""
+    counts = {VERTEX: len(mesh.vertices)}
+    for dim in range(1, mesh.dim + 1):
+        entities, bound = entities_of(mesh, dim)
+        for shape in {block.cell.entity_cell(dim) for block in mesh.blocks}:
+            is_shape = np.zeros(bound, dtype=bool)
+            for block, own in zip(mesh.blocks, entities, strict=True):
+                is_shape[own] |= block.cell.entity_cell(dim) == shape
+            counts[shape] = int(is_shape.sum())
+    return counts
+
+
+def count_dofs(counts: dict[Cell, int], elements: Sequence[Element]) -> int:
+    """What `number_dofs` would count, from `entity_counts`."""
+    each = {e.cell.entity_cell(dim): len(e.entity_dofs((dim, 0))) for e in elements for dim in range(e.cell.dim + 1)}
+    return sum(count * each[shape] for shape, count in counts.items())

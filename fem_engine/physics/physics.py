@@ -32,6 +32,9 @@ class Selector(Description):
 
 
 class Condition(Selector):
+    formula = r"n\cdot k\,\nabla u = 0"
+    explanation = "With no condition, nothing flows in or out."
+
     def form(self, values: Values) -> Form:
         """What it adds to the weak form on a facet."""
         return Form()

@@ -46,7 +46,7 @@ def save(project: Project, path: str | os.PathLike[str]) -> None:
     save_like(project, Path(path), Path(path))
 
 
-def save_like(project: Project, path: Path, template: Path) -> None:
+def save_like(project: Project, path: Path, template: Path | None) -> None:
     """Write a project file with the comments and layout of `template`, where that can be done without loss."""
     stored = project
     if project.mesh.file is not None:
@@ -54,7 +54,7 @@ def save_like(project: Project, path: Path, template: Path) -> None:
     tables = to_table(stored), to_table(stored, with_defaults=True)
     text = rewritten("", *tables)
     with suppress(HatfieldError, TOMLKitError, tomllib.TOMLDecodeError):
-        kept = rewritten(read_text(template), *tables)
+        kept = rewritten(read_text(template) if template else "", *tables)
         if from_table(tomllib.loads(kept)) == stored:
             text = kept
     with replacing(path) as scratch:

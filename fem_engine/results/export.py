@@ -1,22 +1,24 @@
 """A solution as a file for other programs."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from fem_engine.arrays import Array
+from fem_engine.elements.element import Element
 from fem_engine.elements.library import cell_type, lagrange
 from fem_engine.elements.subdivision import indices_among, subcells
 from fem_engine.errors import InputError
+from fem_engine.expressions.tree import Expression
 from fem_engine.formats import vtu
-from fem_engine.elements.element import Element
 from fem_engine.mesh.mesh import Block
 from fem_engine.mesh.numbering import number_dofs
 from fem_engine.mesh.sample import at_points, samples
-from fem_engine.problem.problem import Domain
-from fem_engine.results.field import GRAD_U, U, Field
+from fem_engine.problem.problem import Domain, Material
+from fem_engine.results.field import GRAD_U, Field, U
+from fem_engine.results.plots import plotted
 
 SUFFIXES = (".vtu",)
 
@@ -38,16 +40,12 @@ def export(path: Path, domain: Domain, field: Field) -> None:
     numbers, count = number_dofs(mesh, elements) if space.is_conforming else _apart(mesh.blocks, elements)
 
     sums, touches = np.zeros((10, count)), np.zeros(count)
-    for cells, material in domain.split(mesh.everything):
-        wanted = [U, *GRAD_U, *(-part for part in material.form.flux(GRAD_U))]
-        for sample in samples(mesh, cells, lambda block, _: at_points(lagrange(block.cell, degree).nodes)):
-            own = numbers[mesh.blocks.index(sample.block)][sample.rows]
-            # A coefficient may be infinite on the boundary, where no quadrature point lies.
-            inward = replace(sample, reference=sample.reference + 1e-9 * (sample.block.cell.centre - sample.reference))
-            found = [field.evaluate(part, sample if part == U else inward) for part in wanted]
-            for row, values in enumerate([*found, *sample.x]):
-                np.add.at(sums[row], own, values)
-            np.add.at(touches, own, 1)
+    for sample in samples(mesh, mesh.everything, lambda block, _: at_points(lagrange(block.cell, degree).nodes)):
+        own = numbers[mesh.blocks.index(sample.block)][sample.rows]
+        found = [plotted(domain, field, partial(_column, column), sample) for column in range(7)]
+        for row, values in enumerate([*found, *sample.x]):
+            np.add.at(sums[row], own, values)
+        np.add.at(touches, own, 1)
     means = (sums / touches).T
 
     cell_nodes = {}
@@ -56,6 +54,10 @@ def export(path: Path, domain: Domain, field: Field) -> None:
             own = own[:, indices_among(subcells(element.cell, degree) / degree, element.nodes)]
         cell_nodes[cell_type(element.cell, own.shape[-1])] = own.reshape(-1, own.shape[-1])
     vtu.write(path, means[:, 7:], cell_nodes, {"u": means[:, 0], "gradient": means[:, 1:4], "flux": means[:, 4:7]})
+
+
+def _column(number: int, material: Material) -> Expression:
+    return [U, *GRAD_U, *(-part for part in material.form.flux(GRAD_U))][number]
 
 
 def _apart(blocks: Sequence[Block], elements: Sequence[Element]) -> tuple[list[Array], int]:

@@ -8,7 +8,7 @@ from fem_engine.forms import Form, Operand, gradient_of
 from fem_engine.mesh.mesh import Mesh
 from fem_engine.mesh.sample import tangential
 from fem_engine.problem.problem import Problem
-from fem_engine.results.field import GRAD_U, U, Field
+from fem_engine.results.field import GRAD_U, Field, U
 from fem_engine.results.reductions import integrals, maximum
 
 # The error is one degree above the element, and is squared.

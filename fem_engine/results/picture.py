@@ -15,7 +15,7 @@ from fem_engine.mesh.sample import Sample, at_points, samples
 Evaluator = Callable[[Sample], Array]
 """Gives values [cell, point]."""
 
-_PIECES = {0: 1, 1: 20_000, 2: 120_000, 3: 250_000}
+_PIECES = {0: 1, 1: 4_000, 2: 25_000, 3: 60_000}
 _FINEST = {0: 1, 1: 32, 2: 12, 3: 6}
 
 

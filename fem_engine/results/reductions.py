@@ -11,7 +11,7 @@ from fem_engine.elements.quadrature import Rule, gauss
 from fem_engine.expressions.tree import Call, Entered, Expression
 from fem_engine.mesh.mesh import Block, Selection
 from fem_engine.mesh.sample import Sample, at_points, samples
-from fem_engine.results.field import U, Field
+from fem_engine.results.field import Field, U
 
 _CANDIDATES = 12
 _ZOOMS = 24

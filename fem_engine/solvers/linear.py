@@ -31,6 +31,8 @@ class Settings:
     symmetric: bool = False
     from_linear: Callable[[], csr_array] | None = None
     """Makes the matrix [unknown, vertex] of the linear functions, for an element of higher degree."""
+    flow: Callable[[Array], float] | None = None
+    """The norm of the sources and reactions for a trial solution. Fixed values can make the load far larger."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,8 @@ def solve_linear(matrix: csr_array, load: Array, settings: Settings) -> Answer:
         raise SolveError("The equations hold numbers too large to compute with. Scale the coefficients or the mesh.")
     # Solved at unit size, so that no norm overflows or underflows.
     size = np.abs(load).max() or 1.0
+    if flow := settings.flow:
+        settings = replace(settings, flow=lambda values: flow(values * size) / size)
     answer = _solve(matrix, load / size, settings)
     with np.errstate(over="ignore"):
         values = answer.values * size
@@ -65,7 +69,10 @@ def _solve(matrix: csr_array, load: Array, settings: Settings) -> Answer:
     if answer := _multigrid(matrix, load, settings):
         return answer
     answer = _direct(matrix, load, settings)
-    note = "Multigrid did not converge, as happens with waves or strong convection, so the direct solver was used."
+    note = (
+        "Multigrid did not converge, as happens with waves, strong convection or a jump inside cells, "
+        "so the direct solver was used."
+    )
     return replace(answer, notes=(note, *answer.notes))
 
 
@@ -111,6 +118,7 @@ def _multigrid(matrix: csr_array, load: Array, settings: Settings) -> Answer | N
         from_linear = from_linear[:, np.argsort(from_linear.tocsc().argmax(axis=0).ravel())]
 
     check, values, iterations = _Check(matrix, load, settings.tolerance), np.zeros(len(load)), 0
+    restored, flow = np.argsort(order), settings.flow or (lambda _: np.inf)
 
     def count(_: Array) -> None:
         nonlocal iterations
@@ -123,7 +131,7 @@ def _multigrid(matrix: csr_array, load: Array, settings: Settings) -> Answer | N
         except (ValueError, np.linalg.LinAlgError):
             return None
         # A Krylov method's own residual drifts from the true one, so it is restarted until the true one is small.
-        while (excess := check.excess(values)) > 1 and iterations < _MOST_ITERATIONS:
+        while (excess := check.excess(values, flow(values[restored]))) > 1 and iterations < _MOST_ITERATIONS:
             before, residual = iterations, load - matrix @ values
             size = np.linalg.norm(residual)
             values += (
@@ -142,7 +150,10 @@ def _multigrid(matrix: csr_array, load: Array, settings: Settings) -> Answer | N
                 return None
     if not excess <= 1:
         return None
-    return Answer(values[np.argsort(order)], "multigrid", check.residual(values), iterations)
+    # The shift that makes the residuals add up to zero, so that fluxes balance to rounding and not to the tolerance.
+    if settings.symmetric and (stiffness := matrix.sum()) > 1e-8 * matrix.data.max():
+        values += (load - matrix @ values).sum() / stiffness
+    return Answer(values[restored], "multigrid", check.residual(values), iterations)
 
 
 class _Check:
@@ -160,14 +171,15 @@ class _Check:
     def residual(self, values: Array) -> float:
         return float(np.linalg.norm(self._load - self._matrix @ values) / (np.linalg.norm(self._load) or 1))
 
-    def excess(self, values: Array) -> float:
+    def excess(self, values: Array, flow: float = np.inf) -> float:
         """How many times too large the residual is."""
         residual, rounding = self._load - self._matrix @ values, _ROUNDING * (self._magnitudes @ np.abs(values))
         if not residual.any():
             return 0.0
         norm = np.linalg.norm
+        tolerance = self._tolerance * min(flow / norm(self._load), 1)
         excesses = [
-            norm(scale * residual) / (self._tolerance * norm(scale * self._load) + norm(scale * rounding))
+            norm(scale * residual) / (tolerance * norm(scale * self._load) + norm(scale * rounding))
             for scale in (1.0, self._row_scale)
         ]
         return float(np.max(excesses))

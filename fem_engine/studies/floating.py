@@ -81,7 +81,8 @@ def balance(problem: Problem, pieces: Pieces, load: Array, weights: Array) -> Ba
     notes = [f"Nothing fixes the level of u{where}, so the solution with zero mean is given."]
     if (np.abs(net) > _IMBALANCE_MENTIONED * gross).any():
         notes.append(
-            f"On this mesh the sources are out of balance by {net[np.abs(net).argmax()]:.3g}, which was spread evenly and removed."
+            f"On this mesh the sources are out of balance by {net[np.abs(net).argmax()]:.3g}. "
+            "An even source was added to cancel that."
         )
 
     def per_size(totals: Array, measure: Array) -> Array:

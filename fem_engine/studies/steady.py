@@ -5,6 +5,7 @@ from dataclasses import replace
 from time import perf_counter
 
 import numpy as np
+from scipy.linalg import norm
 from scipy.sparse import csr_array
 
 from fem_engine.arrays import Array
@@ -121,9 +122,18 @@ def _solve_with(problem: Problem, matrix: csr_array, load: Array, fixed: Fixed) 
         is_free = np.isin(system.unknowns, fixed.unknowns, invert=True)
         return csr_array(space.from_linear()[system.unknowns][:, free_vertices].multiply(is_free[:, None]))
 
+    fixed_rows = matrix[fixed.unknowns]
+
+    def flow(change: Array) -> float:
+        trial = values.copy()
+        trial[system.unknowns] += change
+        return float(norm(load) + norm(fixed_rows @ trial))
+
     is_high_order = space.is_conforming and space.degree > 1
     symmetric = _is_symmetric(problem) and method.dirichlet != "replace"
-    settings = Settings(method.solver, tolerance, space.mesh.dim, symmetric, from_linear if is_high_order else None)
+    settings = Settings(
+        method.solver, tolerance, space.mesh.dim, symmetric, from_linear if is_high_order else None, flow
+    )
     try:
         answer = solve_linear(system.matrix, system.load, settings)
     except SingularMatrix as error:

@@ -1,0 +1,24 @@
+"""Running the window."""
+
+import signal
+import sys
+from pathlib import Path
+
+from PySide6.QtCore import QSettings
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import QApplication
+
+from fem_gui.examples import RESOURCES
+from fem_gui.window.main_window import MainWindow
+
+
+def run(application: QApplication, path: Path | None) -> int:
+    application.setApplicationName("Hatfield")
+    application.setWindowIcon(QIcon(str(RESOURCES / "icons" / "hatfield.svg")))
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    window = MainWindow(QSettings("Hatfield", "Hatfield"))
+    sys.excepthook = window.report_exception
+    window.show()
+    if path:
+        window.files.open(path)
+    return application.exec()

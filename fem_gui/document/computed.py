@@ -1,0 +1,205 @@
+"""What the worker has made of the document, kept up to date as it is edited."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
+
+from PySide6.QtCore import QObject, Signal
+
+from fem_engine.errors import HatfieldError, Location
+from fem_engine.problem.review import Review
+from fem_engine.results.solution import Result
+from fem_gui.document.document import Document
+from fem_gui.document.edits import Named
+from fem_gui.document.selection import NOTHING, Picked
+from fem_gui.jobs import tasks
+from fem_gui.jobs.runner import Job, Runner
+from fem_gui.jobs.tasks import Model
+
+_SOLVED_AS_EDITED = 30_000
+"""Up to this many unknowns."""
+
+_STEP_OF_KEY = {
+    "title": "Geometry",
+    "unit": "Geometry",
+    "shape": "Geometry",
+    "parameters": "Parameters",
+    "mesh": "Mesh",
+    "element": "Mesh",
+    "physics": "Physics",
+    "region": "Physics",
+    "boundary": "Boundaries",
+    "method": "Study",
+    "output": "Results",
+}
+
+
+class Notice(NamedTuple):
+    level: Literal["error", "warning", "note"]
+    text: str
+    location: Location = ()
+
+
+def step_of(location: Location) -> str:
+    return _STEP_OF_KEY.get(str(location[0]), "Study") if location else "Study"
+
+
+class Computed(QObject):
+    changed = Signal()
+    model_changed = Signal()
+    solved = Signal(bool)
+    """Says whether the user asked for it."""
+    announced = Signal(Notice)
+
+    def __init__(self, document: Document, runner: Runner) -> None:
+        super().__init__(document)
+        self.document, self.runner = document, runner
+        self._forget()
+        document.opened.connect(self._forget)
+        document.changed.connect(self._refresh)
+        runner.cancelled.connect(self._note_cancelled)
+        runner.died.connect(lambda text: self.announce(Notice("warning", text)))
+
+    def _forget(self) -> None:
+        self.model: Model | None = None
+        self.review: Review | None = None
+        self.result: Result | None = None
+        self.events: list[Notice] = []
+        self._failures: dict[str, HatfieldError] = {}
+        self._reviewed = self._solved_mesh = self._wanted_mesh = None
+        self._follows_edits = self._is_asked = False
+        self.model_changed.emit()
+
+    @property
+    def has_current_model(self) -> bool:
+        return self.model is not None and self.model.key == self._wanted_mesh
+
+    @property
+    def has_current_review(self) -> bool:
+        return self.has_current_model and self._reviewed is self.document.project
+
+    @property
+    def has_current_result(self) -> bool:
+        is_same = self.result is not None and self.result.problem.project == self.document.project
+        return is_same and self._solved_mesh == self._wanted_mesh
+
+    @property
+    def unknowns(self) -> int | None:
+        return self.model.unknowns.get(self.element) if self.model else None
+
+    @property
+    def solves_as_edited(self) -> bool:
+        """A small problem does, once it has been solved by request."""
+        return self._follows_edits and (self.unknowns or 0) <= _SOLVED_AS_EDITED
+
+    @property
+    def element(self) -> str:
+        """The project's element, with P or Q as the mesh's cells have it."""
+        name = self.document.project.element
+        swapped = name.translate(str.maketrans("PQ", "QP"))
+        return swapped if self.model and swapped in self.model.unknowns else name
+
+    @property
+    def errors(self) -> list[HatfieldError]:
+        found: list[HatfieldError] = []
+        if self.has_current_model and self.model and self.model.fault:
+            found.append(self.model.fault)
+        if self.has_current_review and self.review:
+            found += self.review.errors
+        if self.has_current_result and self.result:
+            found += self.result.failed_outputs.values()
+        return list({error.location: error for error in [*found, *self._failures.values()]}.values())
+
+    @property
+    def notices(self) -> list[Notice]:
+        warnings = self.model.mesh.notes if self.model else ()
+        if self.has_current_result and self.result:
+            warnings = self.result.warnings
+        errors = [Notice("error", error.message, error.location) for error in self.errors]
+        return [*errors, *(Notice("warning", text) for text in warnings), *reversed(self.events)]
+
+    def named(self, key: str) -> Named | None:
+        return (
+            Named(self.document.project, self.model.mesh, key) if self.model and key in ("boundary", "region") else None
+        )
+
+    def selection_at(self, location: Location) -> Picked:
+        """What to select in order to see the key at `location`."""
+        match location:
+            case ("boundary" | "region" as key, int(index), *_):
+                named = self.named(key)
+                if named and index not in named.rules:
+                    return Picked(key, tuple(name for name in named.names_of(index) if named.index_of(name) == index))
+                return Picked("condition" if key == "boundary" else "override", (index,))
+            case ("output", int(index), *_):
+                return Picked("output", (index,))
+        return Picked.step(step_of(location)) if location else NOTHING
+
+    def announce(self, notice: Notice) -> None:
+        self.events.append(notice)
+        self.announced.emit(notice)
+        self.changed.emit()
+
+    def solve(self) -> None:
+        """Do whatever is still needed."""
+        self._follows_edits = self._is_asked = True
+        self._refresh()
+
+    def export(self, task: Callable[..., None], arguments: tuple[Any, ...], path: Path) -> None:
+        """Have the worker write a file. The task takes the path last."""
+
+        def failed(error: HatfieldError) -> None:
+            self.announce(Notice("error", f"{path.name} was not written. {error.message}"))
+
+        wrote = Notice("note", f"Wrote {path}.")
+        self.runner.submit(Job(f"export {path}", task, (*arguments, path), lambda _: self.announce(wrote), failed))
+
+    def _refresh(self) -> None:
+        self._failures.clear()
+        self.runner.withdraw("solve")
+        key = tasks.mesh_key(self.document.project)
+        is_awaited = key == self._wanted_mesh and self.runner.is_working_on("mesh")
+        self._wanted_mesh = key
+        if self.has_current_model:
+            self.runner.withdraw("mesh")
+            self._check_and_solve()
+        elif not is_awaited:
+            self.runner.withdraw("check")
+            self._submit("mesh", tasks.make_model, self._take_model)
+        self.changed.emit()
+
+    def _check_and_solve(self) -> None:
+        self._submit("check", tasks.check, self._take_review)
+        if self._is_asked or (self.solves_as_edited and not self.has_current_result):
+            self._submit("solve", tasks.solve, self._take_result)
+
+    def _submit(self, topic: str, task: Callable[..., Any], take: Callable[[Any], None]) -> None:
+        def done(answer: Any) -> None:
+            take(answer)
+            self.changed.emit()
+
+        def failed(error: HatfieldError) -> None:
+            self._failures[topic] = error
+            if topic != "check" and self._is_asked:
+                self._is_asked = False
+                self.announced.emit(Notice("error", error.message, error.location))
+            self.changed.emit()
+
+        self.runner.submit(Job(topic, task, (self.document.project,), done, failed))
+
+    def _take_model(self, model: Model) -> None:
+        self.model, self.review, self._wanted_mesh = model, None, model.key
+        self._check_and_solve()
+        self.model_changed.emit()
+
+    def _take_review(self, review: Review) -> None:
+        self.review, self._reviewed = review, self.document.project
+
+    def _take_result(self, result: Result) -> None:
+        self.result, self._solved_mesh = result, self._wanted_mesh
+        was_asked, self._is_asked = self._is_asked, False
+        self.solved.emit(was_asked)
+
+    def _note_cancelled(self) -> None:
+        self._is_asked = False
+        self.announce(Notice("note", "Cancelled. Press Solve to start again."))

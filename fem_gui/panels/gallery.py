@@ -1,0 +1,101 @@
+"""The start page: new projects, recent files and examples."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtGui import QIcon, QPalette
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QListView, QListWidget, QListWidgetItem, QVBoxLayout, QWidget
+
+from fem_gui.examples import examples
+from fem_gui.widgets.controls import as_tooltip, button, heading, label
+
+NEW_PROJECTS = {
+    1: ("New 1D: interval", "ray-start-end"),
+    2: ("New 2D: rectangle", "rectangle-outline"),
+    3: ("New 3D: box", "cube-outline"),
+}
+
+
+class Gallery(QWidget):
+    new_wanted = Signal(int)
+    browse_wanted = Signal()
+    file_wanted = Signal(Path)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setBackgroundRole(QPalette.ColorRole.Base)
+        self.setAutoFillBackground(True)
+        side = QWidget(minimumWidth=250, maximumWidth=250)
+        self.start = QVBoxLayout(side)
+        self.start.setSpacing(8)
+        self.start.addWidget(heading("Hatfield", 2.2))
+        self.start.addWidget(label("Finite elements that you can see.", faint=True))
+        self.start.addSpacing(16)
+        for dim, (text, picture) in NEW_PROJECTS.items():
+            self.add_button(text, f"Start a project in {dim}D", partial(self.new_wanted.emit, dim), picture)
+        self.add_button(
+            "Open a mesh or project…", "Or drop its file on this window", self.browse_wanted.emit, "folder-open-outline"
+        )
+        self._recent_heading, self._recent = heading("Recent"), self._list("Recent files")
+        self._recent_heading.setContentsMargins(0, 16, 0, 0)
+        self.start.addWidget(self._recent_heading)
+        self.start.addWidget(self._recent, 1)
+
+        self.examples = self._list("Examples")
+        self.examples.setViewMode(QListView.ViewMode.IconMode)
+        self.examples.setMovement(QListView.Movement.Static)
+        self.examples.setResizeMode(QListView.ResizeMode.Adjust)
+        self.examples.setIconSize(QSize(264, 190))
+        self.examples.setGridSize(QSize(290, 250))
+        self.examples.setWordWrap(True)
+        for example in examples():
+            self._add(self.examples, example.title, example.summary, example.path).setIcon(
+                QIcon(str(example.thumbnail))
+            )
+        right = QVBoxLayout()
+        right.addSpacing(16)
+        right.addWidget(heading("Examples", 1.4))
+        right.addWidget(label("Click one, then press Solve.", faint=True))
+        right.addSpacing(10)
+        right.addWidget(self.examples)
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(32, 24, 16, 16)
+        layout.addWidget(side)
+        layout.addSpacing(36)
+        layout.addLayout(right)
+
+    def add_button(self, text: str, tip: str, action: Callable[[], Any], picture: str) -> None:
+        made = button(text, tip, action, picture)
+        made.setStyleSheet("QPushButton { text-align: left; padding: 9px 12px }")
+        self.start.addWidget(made)
+
+    def show_recent(self, paths: list[Path]) -> None:
+        self._recent.clear()
+        self._recent_heading.setVisible(bool(paths))
+        for path in paths:
+            self._add(self._recent, path.name, str(path), path)
+
+    def _list(self, name: str) -> QListWidget:
+        made = QListWidget()
+        made.setAccessibleName(name)
+        made.setFrameShape(QFrame.Shape.NoFrame)
+        made.setSelectionMode(QListView.SelectionMode.NoSelection)
+        made.viewport().setCursor(Qt.CursorShape.PointingHandCursor)
+        made.setSpacing(2)
+        for signal in (made.itemClicked, made.itemActivated):
+            signal.connect(self._open)
+        return made
+
+    def _open(self, item: QListWidgetItem) -> None:
+        # A click may also count as an activation, by which time the gallery has gone.
+        if self.isVisible():
+            self.file_wanted.emit(Path(item.data(Qt.ItemDataRole.UserRole)))
+
+    def _add(self, where: QListWidget, text: str, tip: str, path: Path) -> QListWidgetItem:
+        item = QListWidgetItem(text, where)
+        item.setToolTip(as_tooltip(tip))
+        item.setData(Qt.ItemDataRole.UserRole, str(path))
+        return item

@@ -1,0 +1,151 @@
+"""The inspector's pages for boundaries and regions, whether they are picked by name or by a test."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from fem_engine.description import Description, Quantity, as_names
+from fem_engine.errors import Location
+from fem_engine.physics.physics import Condition, Selector
+from fem_engine.project.project import CONDITIONS, Region
+from fem_gui.document import edits
+from fem_gui.document.selection import Picked
+from fem_gui.panels.page import MIXED, Binding, Page
+from fem_gui.widgets.controls import button
+
+_NAMES_IN_A_TITLE = 3
+
+
+def rule_text(entry: Selector) -> str:
+    return " and ".join(filter(None, [", ".join(as_names(entry.on)), "" if entry.where is None else str(entry.where)]))
+
+
+def _common(values: list[Any]) -> Any:
+    return values[0] if all(value == values[0] for value in values) else MIXED
+
+
+class _EntriesPage(Page):
+    """Edits the entries of the selected names, or one rule."""
+
+    key = ""
+    step = ""
+
+    @property
+    def is_rule(self) -> bool:
+        return self.selection.kind != self.key
+
+    def indices(self) -> list[int | None]:
+        named = self.computed.named(self.key)
+        return [item if self.is_rule else named.index_of(item) if named else None for item in self.selection.items]
+
+    def entries(self) -> list[Any]:
+        return [None if index is None else getattr(self.document.project, self.key)[index] for index in self.indices()]
+
+    def locations(self, *keys: str) -> list[Location]:
+        return [(self.key, index, *keys) for index in self.indices() if index is not None]
+
+    def change(self, change: Callable[[Any], Any], description: str) -> None:
+        changed, named = [change(entry) for entry in self.entries()], self.computed.named(self.key)
+        if self.is_rule:
+            self.document.edit(edits.with_value(self.document.project, self.locations()[0], changed[0]), description)
+        elif named and changed != self.entries():
+            self.document.edit(named.with_entries(dict(zip(self.selection.items, changed, strict=True))), description)
+
+    def with_key(self, entry: Any, key: str, value: Any) -> Any:
+        return edits.with_value(entry, (key,), value)
+
+    def add_key(self, kind: type[Description], key: str, fallback: Callable[[], Any] = lambda: None) -> None:
+        def write(value: Any) -> None:
+            self.change(lambda entry: self.with_key(entry, key, value), f"change {key}")
+
+        def read() -> Any:
+            return _common([getattr(entry, key, None) for entry in self.entries()])
+
+        self.add_quantity(kind, key, Binding(read, write, lambda: self.locations(key), fallback))
+
+    def add_subject(self, rule_title: str, groups: str) -> None:
+        names = self.selection.items
+        if not self.is_rule:
+            self.add_heading(", ".join(names) if len(names) <= _NAMES_IN_A_TITLE else f"{len(names)} {groups}")
+            return
+        self.add_heading(rule_title)
+        on = self.binding((*self.locations()[0], "on"), "selection")
+        self.add_choice(Quantity("On", "Only on these"), on, lambda: self.groups(groups, on.read(), is_required=False))
+        self.add_key(Selector, "where")
+
+    def add_remove(self) -> None:
+        def remove() -> None:
+            edited = edits.with_value(self.document.project, self.locations()[0], None)
+            self.document.edit(edited, "remove a rule", Picked.step(self.step))
+
+        if self.is_rule:
+            self.add_text(
+                lambda: next((e.message for e in self.computed.errors if e.location in self.locations()), ""), "error"
+            )
+            self.add(button("Remove", "Remove this rule", remove, "delete-outline"))
+
+
+class ConditionPage(_EntriesPage):
+    key, step = "boundary", "Boundaries"
+
+    def _kind(self) -> Any:
+        return _common([entry and type(entry) for entry in self.entries()])
+
+    def structure(self) -> Any:
+        return super().structure(), self._kind()
+
+    def build(self) -> None:
+        self.add_subject("Condition by a test", "boundaries")
+        kinds: dict[Any, str] = {} if self.is_rule else {None: "None: zero flux"}
+        kinds |= {kind: kind.label for kind in CONDITIONS}
+        quantity = Quantity("Condition", "What is given on this boundary")
+        self.add_choice(quantity, Binding(self._kind, self._set_kind, list), lambda: kinds)
+        if (kind := self._kind()) is None:
+            self.add_explanation(Condition)
+        elif kind is not MIXED:
+            self.add_explanation(kind)
+            for key, _ in kind.quantities():
+                if key not in Selector.model_fields:
+                    self.add_key(kind, key)
+        self.add_text(self._overlaps, "warning")
+        self.add_remove()
+
+    def _set_kind(self, kind: type[Condition] | None) -> None:
+        # A value means something else under another kind, so it is not carried over.
+        def change(entry: Any) -> Any:
+            if kind is None or isinstance(entry, kind):
+                return kind and entry
+            return kind(on=entry.on, where=entry.where) if entry else kind()
+
+        self.change(change, "change the condition")
+
+    def _overlaps(self) -> str:
+        review, model, own = self.computed.review, self.computed.model, self.indices()
+        if not (self.computed.has_current_review and review and model):
+            return ""
+        groups = review.conditioned if self.is_rule else model.mesh.boundaries
+        facets = np.concatenate([groups[item] for item in self.selection.items])
+        others = [
+            f"{entry.label} on {rule_text(entry)}"
+            for index, entry in enumerate(self.document.project.boundary)
+            if index not in own and np.isin(review.conditioned[index], facets).any()
+        ]
+        return f"Also applies here: {'; '.join(others)}. Dirichlet wins, and the other kinds add up." * bool(others)
+
+
+class RegionPage(_EntriesPage):
+    key, step = "region", "Physics"
+
+    def build(self) -> None:
+        kind = type(self.document.project.physics)
+        self.add_subject("Region by a test", "regions")
+        self.add_explanation(kind)
+        self.add_text("An empty field keeps the value from Physics.")
+        for key, _ in kind.quantities():
+            self.add_key(kind, key, lambda key=key: getattr(self.document.project.physics, key))  # type: ignore[misc]
+        self.add_remove()
+
+    def with_key(self, entry: Any, key: str, value: Any) -> Any:
+        changed = super().with_key(entry or Region(), key, value)
+        return changed if changed.overrides or self.is_rule else None

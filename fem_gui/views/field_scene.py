@@ -1,0 +1,115 @@
+"""A field drawn in a viewport: as a map, a height surface, or the surface or inside of a solid."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from fem_engine.arrays import Array
+from fem_engine.mesh.mesh import Mesh
+from fem_engine.results.picture import Picture
+from fem_engine.results.plots import Arrows
+from fem_gui.views.view import rulers_for
+from fem_gui.widgets import datasets
+from fem_gui.widgets.datasets import VALUES
+from fem_gui.widgets.picking import Picker
+from fem_gui.widgets.scales import ColourScale
+from fem_gui.widgets.theme import colours
+from fem_gui.widgets.viewport import Viewport
+
+STYLES = {
+    "Map": "A colour map, seen from above",
+    "Height": "A surface whose height is the value. Drag to turn it",
+    "Surface": "The outside of the solid. Drag to turn it",
+    "Slices": "Three planes through the solid",
+    "Clip": "The solid with one part cut away",
+    "Isosurfaces": "Surfaces of equal value",
+}
+INSIDE_STYLES = ("Slices", "Clip", "Isosurfaces")
+
+_ON_COLOURS, _ARROWS = "#15181c", "#ff5a36"
+
+
+def styles_for(mesh: Mesh) -> list[str]:
+    if mesh.dim == 3:
+        return ["Surface", *INSIDE_STYLES]
+    return ["Map", "Height"] if mesh.points.shape[1] == 2 else ["Surface"]
+
+
+@dataclass(frozen=True)
+class Look:
+    style: str
+    mesh: bool = False
+    contours: bool = False
+    arrows: bool = False
+    axis: int = 0
+    cuts: tuple[float, ...] = (0.5, 0.5, 0.5)
+    """Where each axis is cut, as a fraction of the box."""
+    level: float = 0.5
+    """Shifts the isosurfaces through the range of values."""
+
+
+class FieldScene:
+    """The owners of `surface` and `solid` are cells. In 3D, `solid` is needed only to look inside."""
+
+    def __init__(
+        self, viewport: Viewport, mesh: Mesh, surface: Picture, solid: Picture | None, scale: ColourScale, symbol: str
+    ) -> None:
+        self._viewport, self._mesh, self._picture, self._scale, self._symbol = viewport, mesh, surface, scale, symbol
+        self._surface, self._solid = datasets.pieces_of(surface), solid and datasets.pieces_of(solid)
+        self.picker = Picker(None)
+
+    def lifted(self, points: Array, values: Array) -> Array:
+        """Points of the plane, raised as the height surface is."""
+        height = 0.55 * np.ptp(self._mesh.bounds, axis=0).max() / (self._scale.high - self._scale.low)
+        return np.column_stack([points[:, :2], (values - self._scale.low) * height])
+
+    def draw(self, look: Look, arrows: Arrows | None = None) -> None:
+        viewport, mesh, picture, scale = self._viewport, self._mesh, self._picture, self._scale
+        assert picture.values is not None
+        viewport.clear()
+        points, bounds = picture.points, datasets.in_space(mesh.bounds)
+        if look.style == "Height":
+            points, bounds = self.lifted(points, picture.values), self.lifted(bounds, np.array([scale.low, scale.high]))
+            viewport.frame(bounds, 0, mesh.unit, ("x", "y", self._symbol))
+            shown = datasets.pieces_of(picture, points)
+        else:
+            viewport.frame(bounds, rulers_for(mesh), mesh.unit)
+            shown = self._inside(look, bounds) if look.style in INSIDE_STYLES else self._surface
+        viewport.annotations.scale, self.picker = scale, Picker(shown)
+        sees_through = look.style == "Isosurfaces" or (look.arrows and mesh.dim == 3 and look.style != "Slices")
+        viewport.put("field", shown, scale, width=6, opacity=0.6 if sees_through else 1)
+
+        if mesh.dim == 3:
+            viewport.put("creases", self._creases, colours().faint, level=2, width=1.5)
+        if look.mesh:
+            lines = (
+                datasets.cell_borders(shown) if look.style in INSIDE_STYLES else datasets.outlines_of(picture, points)
+            )
+            viewport.put("mesh", lines, _ON_COLOURS, level=2, opacity=0.35)
+        if look.contours and look.style != "Isosurfaces" and shown.n_cells and (levels := scale.levels(16)):
+            lines = shown.contour(levels, scalars=VALUES)
+            viewport.put("contours", lines, _ON_COLOURS if scale.diverging else "#ffffff", level=3, width=1.3)
+        if look.arrows and arrows and look.style != "Height":
+            is_flat = rulers_for(mesh) > 0
+            glyphs = datasets.arrows(arrows.points, arrows.vectors, 0.85 * arrows.spacing, is_flat)
+            viewport.put("arrows", glyphs, _ARROWS, level=4, width=2)
+
+    @cached_property
+    def _creases(self) -> Any:
+        return datasets.creases_of(self._surface)
+
+    def _inside(self, look: Look, bounds: Array) -> Any:
+        if look.style == "Isosurfaces":
+            fractions = (np.arange(5) + 0.01 + 0.98 * look.level) / 5
+            return self._solid.contour(
+                self._scale.low + fractions * (self._scale.high - self._scale.low), scalars=VALUES
+            )
+        # Just off the round fractions, where a plane would lie along the facets of a grid.
+        place, normals = bounds[0] + (0.0011 + 0.9976 * np.array(look.cuts)) * np.ptp(bounds, axis=0), np.eye(3)
+        if look.style == "Slices":
+            return datasets.joined([self._solid.slice(normal=normal, origin=place) for normal in normals])
+        # The part that faces the camera's first position is the one removed.
+        kept = self._surface.clip(normal=normals[look.axis], origin=place, invert=look.axis != 1)
+        return datasets.joined([self._solid.slice(normal=normals[look.axis], origin=place), kept])

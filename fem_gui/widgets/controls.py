@@ -1,0 +1,175 @@
+"""Small controls, each made with its tooltip and its accessible name."""
+
+from collections.abc import Callable, Mapping
+from html import escape
+from typing import Any, TypeVar
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QPalette, QWheelEvent
+from PySide6.QtWidgets import (
+    QButtonGroup,
+    QCheckBox,
+    QComboBox,
+    QHBoxLayout,
+    QLabel,
+    QPushButton,
+    QSlider,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from fem_gui.widgets.theme import icon
+
+_Widget = TypeVar("_Widget", bound=QWidget)
+
+
+def described(widget: _Widget, name: str, tip: str) -> _Widget:
+    widget.setAccessibleName(name)
+    widget.setToolTip(as_tooltip(tip))
+    return widget
+
+
+def as_tooltip(text: str) -> str:
+    """Wrapped, and never read as markup."""
+    return f"<span>{escape(text)}</span>"
+
+
+def label(text: str = "", faint: bool = False, wrap: bool = False) -> QLabel:
+    made = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
+    if faint:
+        made.setForegroundRole(QPalette.ColorRole.PlaceholderText)
+    return made
+
+
+def heading(text: str, scale: float = 1.15) -> QLabel:
+    made = label(text, wrap=True)
+    font = made.font()
+    font.setBold(True)
+    font.setPointSizeF(font.pointSizeF() * scale)
+    made.setFont(font)
+    return made
+
+
+def button(text: str, tip: str, action: Callable[[], Any], picture: str = "") -> QPushButton:
+    made = described(QPushButton(text), text, tip)
+    if picture:
+        made.setIcon(icon(picture))
+    made.clicked.connect(lambda: action())
+    return made
+
+
+def tool(name: str, tip: str, picture: str, action: Callable[[], Any], checkable: bool = False) -> QToolButton:
+    made = described(QToolButton(autoRaise=True, checkable=checkable), name, tip)
+    made.setIcon(icon(picture))
+    made.clicked.connect(lambda: action())
+    return made
+
+
+def switch(text: str, tip: str, action: Callable[[], Any], on: bool = False) -> QCheckBox:
+    made = described(QCheckBox(text, checked=on), text, tip)
+    made.clicked.connect(lambda: action())
+    return made
+
+
+def slider(name: str, tip: str, action: Callable[[], Any], value: int = 50) -> QSlider:
+    made = described(QSlider(Qt.Orientation.Horizontal, minimum=0, maximum=100, value=value), name, tip)
+    made.setMinimumWidth(70)
+    made.setMaximumWidth(160)
+    made.valueChanged.connect(lambda: action())
+    return made
+
+
+def row(*parts: QWidget | None, margin: int = 0) -> QWidget:
+    """Side by side. None is a stretch."""
+    made = QWidget()
+    layout = QHBoxLayout(made)
+    layout.setContentsMargins(margin, margin, margin, margin)
+    for part in parts:
+        layout.addStretch() if part is None else layout.addWidget(part)
+    return made
+
+
+def stack(owner: QWidget, *parts: QWidget, grows: QWidget | None = None) -> QVBoxLayout:
+    """Fill `owner` from top to bottom."""
+    layout = QVBoxLayout(owner)
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(0)
+    for part in parts:
+        layout.addWidget(part, int(part is grows))
+    return layout
+
+
+class Choice(QComboBox):
+    """A drop-down list of values, each shown by a text."""
+
+    def __init__(
+        self, name: str, tip: str, action: Callable[[], Any], options: Mapping[Any, str] | None = None
+    ) -> None:
+        super().__init__(maxVisibleItems=20)
+        described(self, name, tip)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self._options: dict[Any, str] = {}
+        self.offer(options or {})
+        self.activated.connect(lambda: action())
+
+    @property
+    def value(self) -> Any:
+        return list(self._options)[self.currentIndex()] if self.currentIndex() >= 0 else None
+
+    def offer(self, options: Mapping[Any, str]) -> None:
+        """The value stays where it is still on offer."""
+        if list(options.items()) != list(self._options.items()):
+            kept, self._options = self.value, dict(options)
+            self.clear()
+            self.addItems(list(options.values()))
+            self.choose(kept if kept in options else next(iter(options), None))
+
+    def choose(self, value: Any) -> None:
+        self.setCurrentIndex(list(self._options).index(value) if value in self._options else -1)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        # Scrolling past a list must not change it.
+        event.ignore()
+
+
+class Segments(QWidget):
+    """A row of buttons of which one is down."""
+
+    def __init__(self, tips: Mapping[str, str], action: Callable[[], Any]) -> None:
+        super().__init__()
+        layout, group = QHBoxLayout(self), QButtonGroup(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(1)
+        self.buttons = {
+            text: described(QToolButton(text=text, checkable=True), text, tip) for text, tip in tips.items()
+        }
+        for made in self.buttons.values():
+            group.addButton(made)
+            layout.addWidget(made)
+        self.choose(next(iter(tips)))
+        group.buttonClicked.connect(lambda: action())
+
+    @property
+    def value(self) -> str:
+        return next(text for text, made in self.buttons.items() if made.isChecked())
+
+    def choose(self, text: str) -> None:
+        self.buttons[text].setChecked(True)
+
+    def offer(self, texts: list[str]) -> None:
+        for text, made in self.buttons.items():
+            made.setVisible(text in texts and len(texts) > 1)
+        if self.value not in texts:
+            self.choose(texts[0])
+
+
+def placeholder(text: str) -> QLabel:
+    """Stands where a picture will be, and says how to get it."""
+    made = label(text, faint=True, wrap=True)
+    made.setAlignment(Qt.AlignmentFlag.AlignCenter)
+    made.setMargin(30)
+    made.setBackgroundRole(QPalette.ColorRole.Base)
+    made.setAutoFillBackground(True)
+    return made

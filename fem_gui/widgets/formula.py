@@ -1,0 +1,61 @@
+"""A typeset formula."""
+
+from functools import lru_cache
+
+import numpy as np
+from PySide6.QtCore import QRectF, QSize
+from PySide6.QtGui import QColor, QImage, QPainter, QPaintEvent
+from PySide6.QtWidgets import QSizePolicy, QWidget
+
+from fem_engine.arrays import Array
+
+_MARGIN = 4
+
+
+@lru_cache(maxsize=256)
+def _coverage(latex: str, pixels: float) -> Array:
+    """How much ink lies on each pixel."""
+    from matplotlib.font_manager import FontProperties
+    from matplotlib.mathtext import MathTextParser
+
+    font = FontProperties(size=pixels, math_fontfamily="stix")
+    return np.array(MathTextParser("agg").parse(f"${latex}$", dpi=72, prop=font).image)
+
+
+class Formula(QWidget):
+    """It shrinks to fit, and is never cut off."""
+
+    def __init__(self, latex: str = "", scale: float = 1.5) -> None:
+        super().__init__()
+        self._scale = scale
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+        self.show_latex(latex)
+
+    def show_latex(self, latex: str) -> None:
+        self.latex = latex
+        self.setAccessibleName(latex)
+        self.updateGeometry()
+        self.update()
+
+    @property
+    def _pixels(self) -> float:
+        return self.fontInfo().pixelSize() * self._scale
+
+    def sizeHint(self) -> QSize:
+        height, width = _coverage(self.latex, self._pixels).shape if self.latex else (0, 0)
+        return QSize(width + 2 * _MARGIN, height + 2 * _MARGIN)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if not self.latex:
+            return
+        ratio = self.devicePixelRatioF()
+        coverage = _coverage(
+            self.latex, round(self._pixels * ratio * min(self.width() / self.sizeHint().width(), 1), 1)
+        )
+        pixels = np.empty((*coverage.shape, 4), dtype=np.uint8)
+        pixels[...] = QColor(self.palette().text().color()).toTuple()
+        pixels[..., 3] = coverage
+        image = QImage(pixels.data, coverage.shape[1], coverage.shape[0], QImage.Format.Format_RGBA8888)
+        width, height = min(image.width() / ratio, self.width()), image.height() / ratio
+        with QPainter(self) as painter:
+            painter.drawImage(QRectF((self.width() - width) // 2, (self.height() - height) // 2, width, height), image)

@@ -1,0 +1,74 @@
+"""Colour scales, and round numbers for them and for axes."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from fem_engine.arrays import Array
+
+
+@dataclass(frozen=True)
+class ColourScale:
+    title: str
+    low: float
+    high: float
+    diverging: bool = False
+
+    @staticmethod
+    def over(title: str, values: Array, is_signed: bool = False) -> ColourScale:
+        low, high = float(values.min()), float(values.max())
+        size = max(abs(low), abs(high))
+        if is_signed and low < -1e-9 * size and high > 1e-9 * size:
+            return ColourScale(title, -size, size, diverging=True)
+        if high - low <= 1e-9 * size:
+            # Rounding noise on a constant must not be stretched into a pattern.
+            return ColourScale(title, low - (size / 100 or 1), low + (size / 100 or 1))
+        return ColourScale(title, 0.0 if abs(low) < 1e-9 * size else low, 0.0 if abs(high) < 1e-9 * size else high)
+
+    @property
+    def map_name(self) -> str:
+        return "coolwarm" if self.diverging else "viridis"
+
+    @property
+    def table(self) -> Array:
+        """[256, RGBA] as bytes."""
+        return _table(self.map_name)
+
+    def levels(self, most: int) -> list[float]:
+        """Round values strictly inside the range."""
+        margin = 1e-6 * (self.high - self.low)
+        return [value for value in ticks(self.low, self.high, most) if self.low + margin < value < self.high - margin]
+
+
+@cache
+def _table(name: str) -> Array:
+    from matplotlib import colormaps
+
+    return colormaps[name](np.linspace(0, 1, 256), bytes=True)
+
+
+def ticks(low: float, high: float, most: int) -> list[float]:
+    """Multiples of 1, 2 or 5 times a power of ten."""
+    if not high > low:
+        return [low]
+    rough = (high - low) / max(most, 1)
+    power = 10.0 ** math.floor(math.log10(rough))
+    step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough * (1 - 1e-9))
+    return [number * step for number in range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)]
+
+
+def number_text(value: float, span: float = 0.0, digits: int = 4) -> str:
+    """With enough digits to tell apart values that lie within `span` of each other."""
+    value *= abs(value) > 1e-9 * span
+    if span > 0 and value:
+        digits = min(digits + max(math.floor(math.log10(abs(value) / span)), 0), 15)
+    return f"{value + 0.0:.{digits}g}".replace("-", "−").replace("e−0", "e−").replace("e+0", "e").replace("e+", "e")
+
+
+def titled(name: str, unit: str) -> str:
+    """A placeholder for the unit of u itself would only repeat the name."""
+    return name if unit in ("", "[u]") else f"{name} ({unit})"

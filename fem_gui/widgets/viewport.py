@@ -1,0 +1,241 @@
+"""The one VTK viewport: named layers, a camera worked by the mouse, and annotations painted on top."""
+
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
+from PySide6.QtWidgets import QWidget
+from pyvistaqt import QtInteractor
+
+from fem_engine.arrays import Array
+from fem_gui.widgets.annotations import Annotations, paint_tag
+from fem_gui.widgets.camera import FROM_ABOVE, OBLIQUE, Camera
+from fem_gui.widgets.controls import described
+from fem_gui.widgets.datasets import VALUES, in_space
+from fem_gui.widgets.scales import ColourScale
+from fem_gui.widgets.theme import SELECTED, colours
+
+IN_FRONT = 10**9
+"""The level of a layer that nothing hides."""
+
+_Button = Qt.MouseButton
+_CLICK_PIXELS = 4
+
+
+class Viewport(QWidget):
+    """Pixels are passed as arrays of two numbers."""
+
+    hovered = Signal(object)
+    """None when the cursor leaves."""
+    clicked = Signal(object, bool)
+    """Also whether Ctrl was held."""
+    boxed = Signal(object, object, bool)
+    menu_wanted = Signal(object)
+
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.camera, self.annotations = Camera(), Annotations()
+        self.drags_box = False
+        """Whether a plain drag selects, as Shift-drag always does."""
+        self.padding = (30, 30)
+        self.layers: dict[str, Any] = {}
+        self.tip = ""
+        self._is_fitted = True
+        self._plotter = QtInteractor(self, auto_update=False, multi_samples=4)
+        self._plotter.setAcceptDrops(False)
+        self._plotter.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self._plotter.camera.parallel_projection = True
+        self.glass = described(_Glass(self), name, "")
+        self.glass.setToolTip("")
+        self.setMinimumSize(160, 120)
+
+    def frame(self, bounds: Array, rulers: int, unit: str = "", axis_names: tuple[str, ...] = ("x", "y", "z")) -> None:
+        """Say what is shown. The camera stays where it is unless that has changed."""
+        notes, bounds = self.annotations, in_space(bounds)
+        if rulers != notes.rulers or self.camera.angles == FROM_ABOVE:
+            self.camera.angles = FROM_ABOVE if rulers else OBLIQUE
+        self._is_fitted |= rulers != notes.rulers or not np.allclose(bounds, notes.bounds, 0, 0.02 * np.ptp(bounds))
+        notes.bounds, notes.rulers, notes.unit, notes.axis_names = bounds, rulers, unit, axis_names
+
+    def clear(self) -> None:
+        for name in list(self.layers):
+            self.put(name, None)
+        self.annotations.scale, self.annotations.legend, self.annotations.labels = None, [], []
+        self.tip = ""
+
+    def put(
+        self,
+        name: str,
+        dataset: Any,
+        paint: str | ColourScale | Array = "",
+        level: int = 0,
+        width: float = 1,
+        opacity: float = 1,
+    ) -> None:
+        """Replace a layer. `paint` is a colour, a scale for its values, or RGB for each piece.
+
+        Of layers that coincide, the one of higher `level` is seen.
+        """
+        if self.layers.pop(name, None) is not None:
+            self._plotter.remove_actor(name, reset_camera=False, render=False)
+        if dataset is None or not dataset.n_cells:
+            return
+        style: dict[str, Any]
+        if isinstance(paint, ColourScale):
+            style = {"scalars": VALUES, "cmap": paint.map_name, "clim": (paint.low, paint.high)}
+        else:
+            style = (
+                {"color": paint} if isinstance(paint, str) else {"scalars": paint, "rgb": True, "preference": "cell"}
+            )
+        is_lit = not self.annotations.rulers and dataset.GetNumberOfPolys() > 0
+        style |= {"lighting": is_lit, "ambient": 0.42 * is_lit, "diffuse": 0.7 if is_lit else 1, "opacity": opacity}
+        size = width * self.devicePixelRatioF()
+        actor = self._plotter.add_mesh(
+            dataset,
+            name=name,
+            line_width=size,
+            point_size=size,
+            show_scalar_bar=False,
+            reset_camera=False,
+            render=False,
+            **style,
+        )
+        if not dataset.GetNumberOfPolys() and not dataset.n_lines:
+            actor.GetShaderProperty().AddFragmentShaderReplacement("//VTK::Color::Impl", True, _ROUND_DOTS, False)
+        self.layers[name] = actor, level
+
+    def redraw(self) -> None:
+        camera, notes = self.camera, self.annotations
+        camera.size = self.width(), self.height()
+        if self._is_fitted:
+            area = notes.free_area(self.rect())
+            padding = np.minimum(self.padding, np.array(area.size().toTuple()) / 5)
+            top = 20 * (bool(notes.caption) + bool(notes.legend))
+            camera.fit(notes.bounds, padding + np.array([area.left(), top]), area.bottomRight().toTuple() - padding)
+        extent, towards = float(np.linalg.norm(np.ptp(notes.bounds, axis=0))) or 1.0, camera.axes[2]
+        for actor, level in self.layers.values():
+            # Under a parallel camera, moving a layer towards the viewer changes nothing but what hides what.
+            actor.position = towards * min(level * min(0.6 * camera.step, extent / 100), 1.2 * extent)
+        focus = camera.target + towards * ((notes.bounds.mean(axis=0) - camera.target) @ towards)
+        lens = self._plotter.camera
+        lens.SetFocalPoint(*focus)
+        lens.SetPosition(*(focus + 3 * extent * towards))
+        lens.SetViewUp(*camera.axes[1])
+        lens.SetParallelScale(camera.step * self.height() / 2)
+        lens.SetClippingRange(extent, 5 * extent)
+        self._plotter.set_background(colours().paper)
+        if self.isVisible():
+            self._plotter.render()
+        self.glass.update()
+
+    def fit(self) -> None:
+        self._is_fitted = True
+        self.redraw()
+
+    def move_camera(self, drag: Array, turns: bool) -> None:
+        self._is_fitted = False
+        self.camera.turn(drag, self.annotations.bounds.mean(axis=0)) if turns else self.camera.pan(drag)
+        self.redraw()
+
+    def zoom(self, factor: float, pixel: Array) -> None:
+        span = np.ptp(self.annotations.bounds, axis=0).max()
+        if span / self.camera.step < 1e9 if factor > 1 else span / self.camera.step > 20:
+            self._is_fitted = False
+            self.camera.zoom(factor, pixel)
+            self.redraw()
+
+    def show_tip(self, text: str) -> None:
+        """Beside the cursor."""
+        self.tip = text
+        self.glass.update()
+
+    def image(self) -> QImage:
+        self.show_tip("")
+        return self.grab().toImage()
+
+    def release(self) -> None:
+        """VTK must let go of OpenGL before Qt destroys the window."""
+        self._plotter.close()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._plotter.setGeometry(self.rect())
+        self.glass.setGeometry(self.rect())
+        self.redraw()
+
+    def showEvent(self, event: Any) -> None:
+        self.redraw()
+
+
+_ROUND_DOTS = "//VTK::Color::Impl\nif (length(gl_PointCoord - vec2(0.5)) > 0.5) discard;\n"
+
+
+class _Glass(QWidget):
+    """Lies over VTK's widget, takes the mouse and paints the annotations."""
+
+    def __init__(self, viewport: Viewport) -> None:
+        super().__init__(viewport)
+        self.setMouseTracking(True)
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self._viewport = viewport
+        self._cursor: Array = np.zeros(2)
+        self._pressed: Array | None = None
+        self._is_dragging = self._is_boxing = False
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._pressed = self._cursor = _pixel(event)
+        wants_box = self._viewport.drags_box or bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
+        self._is_dragging, self._is_boxing = False, wants_box and event.button() == _Button.LeftButton
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        previous, self._cursor = self._cursor, _pixel(event)
+        if self._pressed is None:
+            self._viewport.hovered.emit(self._cursor)
+            return
+        self._is_dragging |= bool(np.abs(self._cursor - self._pressed).max() > _CLICK_PIXELS)
+        if self._is_dragging:
+            self._viewport.show_tip("")
+        if self._is_dragging and not self._is_boxing:
+            turns = bool(event.buttons() & _Button.LeftButton) and not self._viewport.annotations.rulers
+            self._viewport.move_camera(self._cursor - previous, turns)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        start, end, self._pressed = self._pressed, _pixel(event), None
+        adds = bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier)
+        if start is None:
+            return
+        if self._is_dragging and self._is_boxing:
+            self._viewport.boxed.emit(np.minimum(start, end), np.maximum(start, end), adds)
+        elif not self._is_dragging and event.button() == _Button.LeftButton:
+            self._viewport.clicked.emit(end, adds)
+        elif not self._is_dragging and event.button() == _Button.RightButton:
+            self._viewport.menu_wanted.emit(end)
+        self.update()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        self._viewport.zoom(1.2 ** (event.angleDelta().y() / 120), _pixel(event))
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self._viewport.hovered.emit(None)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        viewport = self._viewport
+        with QPainter(self) as painter:
+            viewport.annotations.paint(painter, self.rect(), viewport.camera)
+            if self._pressed is not None and self._is_dragging and self._is_boxing:
+                tint = QColor(SELECTED)
+                painter.setPen(tint)
+                tint.setAlpha(30)
+                painter.setBrush(tint)
+                painter.drawRect(QRectF(QPointF(*self._pressed), QPointF(*self._cursor)).normalized())
+            if viewport.tip:
+                room = self.width() - painter.fontMetrics().horizontalAdvance(viewport.tip) - 10
+                corner = QPointF(min(self._cursor[0] + 14, room), max(self._cursor[1] - 26, 2))
+                box = paint_tag(painter, corner, viewport.tip, colours().ink, opacity=245)
+                painter.setPen(colours().lines)
+                painter.setBrush(Qt.BrushStyle.NoBrush)
+                painter.drawRoundedRect(box, 3, 3)
+
+
+def _pixel(event: QMouseEvent | QWheelEvent) -> Array:
+    return np.array(event.position().toTuple())

@@ -1,0 +1,127 @@
+"""New, Open, Save and Export."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QSettings, Signal
+from PySide6.QtGui import QImage
+from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+
+from fem_engine.errors import HatfieldError, InputError
+from fem_engine.files import replacing
+from fem_engine.formats.reading import FORMATS, known_format
+from fem_engine.project.storage import SUFFIX, is_project_file, open_any, save_like
+from fem_gui.document.computed import Computed, Notice
+from fem_gui.document.edits import new_project
+from fem_gui.document.selection import Picked
+from fem_gui.examples import is_example
+from fem_gui.jobs import tasks
+from fem_gui.widgets.dialogs import ask, ask_where_to_save, complain
+
+_Button = QMessageBox.StandardButton
+_MOST_RECENT = 8
+
+
+class Files(QObject):
+    about_to_read_project = Signal()
+    """The moment to take in what is still being typed."""
+    changed = Signal()
+
+    def __init__(self, window: QWidget, computed: Computed, settings: QSettings) -> None:
+        super().__init__(window)
+        self._window, self._computed, self._document, self._settings = window, computed, computed.document, settings
+
+    @property
+    def recent(self) -> list[Path]:
+        stored = str(self._settings.value("recent", "")).splitlines()
+        return [Path(name) for name in stored if Path(name).exists()]
+
+    @property
+    def suggested_path(self) -> Path:
+        """Beside the file in use, or else beside the last one."""
+        path = self._document.path
+        if path and not is_example(path):
+            return path
+        return (self.recent[0].parent if self.recent else Path.home()) / (path.name if path else "project")
+
+    def new(self, dim: int) -> None:
+        if self.may_discard():
+            self._document.open(new_project(dim), None, Picked.step("Geometry"))
+
+    def browse(self) -> None:
+        meshes = " ".join(f"*{suffix}" for format in FORMATS for suffix in format.suffixes)
+        filters = f"Projects and meshes (*{SUFFIX} {meshes});;All files (*)"
+        name, _ = QFileDialog.getOpenFileName(self._window, "Open", str(self.suggested_path.parent), filters)
+        if name:
+            self.open(Path(name))
+
+    def open(self, path: Path) -> None:
+        """A file that cannot be used leaves the open project as it is."""
+        try:
+            if not is_project_file(path):
+                known_format(path)
+            open_any(path)
+            # Read again after the question, whose answer may have saved to this very file.
+            if self.may_discard():
+                first_step = Picked.step("Physics" if is_project_file(path) else "Geometry")
+                self._document.open(open_any(path), path.absolute(), first_step)
+                self._remember(path)
+        except HatfieldError as error:
+            complain(self._window, str(error))
+
+    def save(self) -> bool:
+        path = self._document.path
+        return self._write(path) if path and is_project_file(path) and not is_example(path) else self.save_as()
+
+    def save_as(self) -> bool:
+        path = ask_where_to_save(self._window, "Save the project", self.suggested_path, {SUFFIX: "Hatfield project"})
+        return path is not None and self._write(path)
+
+    def may_discard(self) -> bool:
+        self.about_to_read_project.emit()
+        if self._document.history.isClean():
+            return True
+        answer = ask(
+            self._window, "The project has changes. Save them?", _Button.Save | _Button.Discard | _Button.Cancel
+        )
+        return self.save() if answer == _Button.Save else answer == _Button.Discard
+
+    def export_field(self) -> None:
+        """Of the project as it stands, which is solved first if need be."""
+        self.about_to_read_project.emit()
+        suggested = self.suggested_path.with_name(f"{self.suggested_path.stem}-solution")
+        if path := ask_where_to_save(self._window, "Export the solution", suggested, {".vtu": "VTK unstructured grid"}):
+            project = self._document.project
+            if project.mesh.file and path.resolve() == Path(project.mesh.file).resolve():
+                complain(self._window, f"{path.name} is the project's own mesh. Choose another name.")
+                return
+            self._computed.export(tasks.export_field, (project,), path)
+
+    def export_picture(self, image: QImage) -> None:
+        if path := ask_where_to_save(self._window, "Export the picture", self.suggested_path, {".png": "PNG image"}):
+            try:
+                with replacing(path) as scratch:
+                    if not image.save(str(scratch)):
+                        raise InputError(f"Cannot write {path}. Choose another place.")
+            except InputError as error:
+                complain(self._window, str(error))
+            else:
+                self._computed.announce(Notice("note", f"Wrote {path}."))
+
+    def _write(self, path: Path) -> bool:
+        self.about_to_read_project.emit()
+        old = self._document.path
+        try:
+            save_like(self._document.project, path, old if old and is_project_file(old) else None)
+        except HatfieldError as error:
+            complain(self._window, str(error))
+            return False
+        self._document.path = path
+        self._document.history.setClean()
+        self._remember(path)
+        return True
+
+    def _remember(self, path: Path) -> None:
+        if not is_example(path):
+            paths = list(dict.fromkeys([path.absolute(), *self.recent]))[:_MOST_RECENT]
+            self._settings.setValue("recent", "\n".join(map(str, paths)))
+        self.changed.emit()

@@ -1,0 +1,112 @@
+"""The window's contents while a project is open: outline, views, inspector, outputs and messages."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QSettings, Qt
+from PySide6.QtWidgets import QSplitter, QTabWidget, QWidget
+
+from fem_gui.document.computed import Computed, Notice
+from fem_gui.panels.inspector import Inspector
+from fem_gui.panels.messages import Messages
+from fem_gui.panels.outline import Outline
+from fem_gui.panels.outputs import OutputsTable
+from fem_gui.views.model import ModelView
+from fem_gui.views.solution import SolutionView
+from fem_gui.views.view import View
+from fem_gui.widgets.banner import Banner
+from fem_gui.widgets.controls import stack
+from fem_gui.widgets.viewport import Viewport
+
+VIEWS: dict[str, tuple[Callable[[Computed], View], str]] = {
+    "Model": (ModelView, "The mesh, where boundaries and regions are picked"),
+    "Solution": (SolutionView, "The computed field"),
+}
+
+
+class Workspace(QSplitter):
+    def __init__(self, computed: Computed, settings: QSettings) -> None:
+        super().__init__(childrenCollapsible=False)
+        self._computed, self._document, self._settings = computed, computed.document, settings
+        self.outline, self.inspector, self.banner = Outline(computed), Inspector(computed), Banner()
+        self.outputs, self.messages = OutputsTable(computed), Messages(computed)
+        self.views = {name: make(computed) for name, (make, _) in VIEWS.items()}
+
+        self.tabs, self.lists = QTabWidget(documentMode=True), QTabWidget(documentMode=True)
+        for name, view in self.views.items():
+            self.tabs.setTabToolTip(self.tabs.addTab(view, name), VIEWS[name][1])
+        self.lists.setTabToolTip(self.lists.addTab(self.outputs, "Outputs"), "The numbers that the project asks for")
+        self.lists.setTabToolTip(self.lists.addTab(self.messages, "Messages"), "Errors, warnings and notes")
+        self.lists.setCornerWidget(self.outputs.tools)
+        self.tabs.tabBar().setAccessibleName("Views")
+        self.lists.tabBar().setAccessibleName("Lists")
+        above = QWidget()
+        stack(above, self.tabs, self.banner, grows=self.tabs)
+        self._middle = QSplitter(Qt.Orientation.Vertical)
+        for part, stretch in ((above, 1), (self.lists, 0)):
+            self._middle.addWidget(part)
+            self._middle.setStretchFactor(self._middle.count() - 1, stretch)
+        for part, stretch in ((self.outline, 0), (self._middle, 1), (self.inspector, 0)):
+            self.addWidget(part)
+            self.setStretchFactor(self.count() - 1, stretch)
+        self.setSizes([230, 730, 320])
+        self._middle.setSizes([570, 135])
+        for name, splitter in self._splitters.items():
+            if state := settings.value(name):
+                splitter.restoreState(state)
+
+        self.messages.counted.connect(
+            lambda count: self.lists.setTabText(1, f"Messages ({count})" if count else "Messages")
+        )
+        self._document.opened.connect(lambda: self.show_view("Model"))
+        self._document.selection_changed.connect(self._follow_selection)
+        computed.changed.connect(self._show_first_problem)
+        self._document.selection_changed.connect(self._show_first_problem)
+        computed.solved.connect(self._show_solution)
+        computed.announced.connect(self._draw_attention)
+
+    @property
+    def _splitters(self) -> dict[str, QSplitter]:
+        return {"columns": self, "rows": self._middle}
+
+    @property
+    def view(self) -> View:
+        return list(self.views.values())[self.tabs.currentIndex()]
+
+    def show_view(self, name: str) -> None:
+        self.tabs.setCurrentWidget(self.views[name])
+
+    def release(self) -> None:
+        for name, splitter in self._splitters.items():
+            self._settings.setValue(name, splitter.saveState())
+        for viewport in self.findChildren(Viewport):
+            viewport.release()
+
+    def _show_solution(self, was_asked: bool) -> None:
+        if was_asked:
+            self.lists.setCurrentWidget(self.outputs)
+            if self.view is self.views["Model"]:
+                self.show_view("Solution")
+
+    def _follow_selection(self) -> None:
+        if self._document.selection.kind == "output":
+            self.lists.setCurrentWidget(self.outputs)
+
+    def _draw_attention(self, notice: Notice) -> None:
+        if notice.location:
+            self._go_to(notice)
+        elif notice.level != "note":
+            self.lists.setCurrentWidget(self.messages)
+
+    def _go_to(self, notice: Notice) -> None:
+        self._document.select(self._computed.selection_at(notice.location))
+        if any(error.cells for error in self._computed.errors):
+            self.show_view("Model")
+
+    def _show_first_problem(self) -> None:
+        """An error is left to the inspector while that is showing it."""
+        computed = self._computed
+        notice = next((n for n in computed.notices if n.level != "note" and n not in computed.events), None)
+        if notice is None or (notice.location and computed.selection_at(notice.location) == self._document.selection):
+            self.banner.hide()
+        else:
+            self.banner.say(notice.level, notice.text, "Show" * bool(notice.location), lambda: self._go_to(notice))

@@ -1,0 +1,227 @@
+"""Works the window as a person does: by the mouse and the keyboard, finding controls by their accessible names."""
+
+from contextlib import contextmanager
+
+import numpy as np
+from PySide6.QtCore import QPoint, QPointF, Qt, QTimer
+from PySide6.QtGui import QImage, QMouseEvent, QWheelEvent
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QCheckBox, QFileDialog, QLabel, QLineEdit, QMessageBox, QWidget
+
+LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
+PLAIN, CTRL = Qt.KeyboardModifier.NoModifier, Qt.KeyboardModifier.ControlModifier
+SHIFT = Qt.KeyboardModifier.ShiftModifier
+PATIENCE = 120_000
+"""The first job may have to wait for the kernels to compile."""
+
+
+class User:
+    def __init__(self, qtbot, window):
+        self.qtbot, self.window = qtbot, window
+
+    @property
+    def project(self):
+        return self.window.document.project
+
+    @property
+    def selected(self):
+        return set(self.window.document.selection.items)
+
+    @property
+    def workspace(self):
+        return self.window.workspace
+
+    @property
+    def view(self):
+        return self.workspace.view
+
+    def wait(self):
+        """Until the worker has nothing left to do."""
+        QApplication.processEvents()
+        while self.window.runner.is_busy:
+            self.qtbot.waitSignal(self.window.runner.busy_changed, timeout=PATIENCE).wait()
+            QApplication.processEvents()
+        QApplication.processEvents()
+
+    def find(self, name):
+        found = [w for w in self.window.findChildren(QWidget) if w.accessibleName() == name and w.isVisible()]
+        assert len(found) == 1, f"{len(found)} controls called {name!r} are on the screen"
+        return found[0]
+
+    def sees(self, words, where=None):
+        return any(words in label.text() for label in (where or self.window).findChildren(QLabel) if label.isVisible())
+
+    def press(self, name, wait=True):
+        control = self.find(name)
+        place = QPoint(8, control.height() // 2) if isinstance(control, QCheckBox) else control.rect().center()
+        QTest.mouseClick(control, LEFT, PLAIN, place)
+        if wait:
+            self.wait()
+
+    def type(self, name, text, then=Qt.Key.Key_Return):
+        field = self.find(name)
+        QTest.mouseClick(field, LEFT)
+        QTest.keyClick(field, Qt.Key.Key_A, CTRL)
+        QTest.keyClick(field, Qt.Key.Key_Delete)
+        QTest.keyClicks(field, str(text))
+        if then:
+            QTest.keyClick(field, then)
+            self.wait()
+
+    def choose(self, name, start):
+        """Open a drop-down list and click the first line that starts so."""
+        choice = self.find(name)
+        QTest.mouseClick(choice, LEFT)
+        lines = choice.view()
+        index = next(choice.model().index(i, 0) for i in range(choice.count()) if choice.itemText(i).startswith(start))
+        lines.scrollTo(index)
+        place = lines.visualRect(index).center()
+        self._send(
+            lines.viewport(),
+            QMouseEvent.Type.MouseMove,
+            place.toTuple(),
+            Qt.MouseButton.NoButton,
+            Qt.MouseButton.NoButton,
+        )
+        QTest.mouseClick(lines.viewport(), LEFT, PLAIN, place)
+        self.wait()
+
+    def keys(self, key, modifier=CTRL):
+        with self.qtbot.waitActive(self.window):
+            self.window.activateWindow()
+        QTest.keyClick(QApplication.focusWidget() or self.window, key, modifier)
+        self.wait()
+
+    def menu(self, *path):
+        """Click through the menu bar, or with one name through the menu that is open."""
+        menu = QApplication.activePopupWidget() or self.window.menuBar()
+        for text in path:
+            action = next(action for action in menu.actions() if action.text().replace("&", "").startswith(text))
+            QTest.mouseClick(menu, LEFT, PLAIN, menu.actionGeometry(action).center())
+            menu = QApplication.activePopupWidget()
+        self.wait()
+
+    def outline(self, text, modifier=PLAIN):
+        outline = self.workspace.outline
+        item = next(item for item in outline.items.values() if item.text(0) == text)
+        outline.scrollToItem(item)
+        QTest.mouseClick(outline.viewport(), LEFT, modifier, outline.visualItemRect(item).center())
+        self.wait()
+
+    def tab(self, name):
+        for tabs in (self.workspace.tabs, self.workspace.lists):
+            for index in range(tabs.count()):
+                if tabs.tabText(index).startswith(name):
+                    QTest.mouseClick(tabs.tabBar(), LEFT, PLAIN, tabs.tabBar().tabRect(index).center())
+        self.wait()
+
+    def example(self, title):
+        examples = self.window.gallery.examples
+        (item,) = examples.findItems(title, Qt.MatchFlag.MatchStartsWith)
+        examples.scrollToItem(item)
+        QTest.mouseClick(examples.viewport(), LEFT, PLAIN, examples.visualItemRect(item).center())
+        self.wait()
+
+    def open(self, path):
+        with self.answering(path):
+            self.press("Open")
+
+    @contextmanager
+    def answering(self, *answers):
+        """Each dialog that opens gets the next answer: a path to type, or a button's text. Yields what they said."""
+        waiting, said, timer = list(answers), [], QTimer(interval=0)
+
+        def answer():
+            dialog = QApplication.activeModalWidget()
+            if isinstance(dialog, QFileDialog) and waiting:
+                field = dialog.findChild(QLineEdit, "fileNameEdit")
+                field.selectAll()
+                QTest.keyClicks(field, str(waiting.pop(0)))
+                QTest.keyClick(field, Qt.Key.Key_Return)
+            elif isinstance(dialog, QMessageBox) and waiting:
+                said.append(dialog.text())
+                QTest.mouseClick(dialog.button(QMessageBox.StandardButton[waiting.pop(0)]), LEFT)
+            elif dialog:
+                dialog.reject()
+                raise AssertionError(f"An unexpected dialog opened: {getattr(dialog, 'text', str)()}")
+
+        timer.timeout.connect(answer)
+        timer.start()
+        yield said
+        timer.stop()
+        assert not waiting
+        self.wait()
+
+    def pixel(self, point, viewport=None):
+        return (viewport or self.view.viewport).camera.to_screen(
+            np.pad(np.array(point, dtype=float), (0, 3 - len(point)))
+        )
+
+    def hover(self, point, viewport=None):
+        viewport, none = viewport or self.view.viewport, Qt.MouseButton.NoButton
+        self._send(viewport.glass, QMouseEvent.Type.MouseMove, self.pixel(point, viewport), none, none)
+
+    def click(self, point, modifier=PLAIN, button=LEFT, viewport=None):
+        """At a point of the model."""
+        viewport = viewport or self.view.viewport
+        self.click_pixel(viewport.glass, self.pixel(point, viewport), modifier, button)
+
+    def click_pixel(self, widget, pixel, modifier=PLAIN, button=LEFT):
+        QTest.mouseClick(widget, button, modifier, QPointF(*pixel).toPoint())
+        self.wait()
+
+    def drag(self, widget, start, end, modifier=PLAIN, button=LEFT):
+        QTest.mousePress(widget, button, modifier, QPointF(*start).toPoint())
+        for pixel in np.linspace(start, end, 4)[1:]:
+            self._send(widget, QMouseEvent.Type.MouseMove, pixel, Qt.MouseButton.NoButton, button, modifier)
+        QTest.mouseRelease(widget, button, modifier, QPointF(*end).toPoint())
+        self.wait()
+
+    def wheel(self, widget, pixel, notches):
+        place, none = QPointF(*pixel), Qt.MouseButton.NoButton
+        turn = QPoint(0, 120 * notches)
+        event = QWheelEvent(
+            place, widget.mapToGlobal(place), QPoint(), turn, none, PLAIN, Qt.ScrollPhase.NoScrollPhase, False
+        )
+        QApplication.sendEvent(widget, event)
+        self.wait()
+
+    def _send(self, widget, kind, pixel, button, buttons, modifier=PLAIN):
+        place = QPointF(*pixel)
+        QApplication.sendEvent(widget, QMouseEvent(kind, place, widget.mapToGlobal(place), button, buttons, modifier))
+
+    def set_condition(self, kind, **values):
+        self.choose("Condition", kind)
+        for name, value in values.items():
+            self.type(name, value)
+
+    def outputs(self):
+        """The table as it reads."""
+        table = self.find("Outputs")
+        return {item.text(0): item.text(1) for item in map(table.topLevelItem, range(table.topLevelItemCount()))}
+
+    def value(self, name):
+        return float(self.outputs()[name].replace("−", "-"))
+
+    def messages(self):
+        messages = self.workspace.messages
+        return "\n".join(messages.item(row).text() for row in range(messages.count()))
+
+    def picture(self, widget=None):
+        """[row, column, RGB] of what is really rendered."""
+        return as_array(self.view.image() if widget is None else widget.grab().toImage())
+
+    def colour_at(self, point, viewport=None):
+        viewport = viewport or self.view.viewport
+        x, y = self.pixel(point, viewport).astype(int)
+        return as_array(viewport.image())[y, x]
+
+
+def as_array(image):
+    image = image.convertToFormat(QImage.Format.Format_RGBA8888)
+    return np.array(image.constBits()).reshape(image.height(), image.width(), 4)[..., :3].astype(int)
+
+
+def coloured_share(picture):
+    """The part of a picture that is not white, grey or black."""
+    return (np.ptp(picture, axis=2) > 40).mean()
