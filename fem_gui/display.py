@@ -40,7 +40,7 @@ def start_qt(give_up: Callable[[str], int]) -> "QApplication":
     ask_for_opengl()
     application = QApplication(sys.argv[:1])
     context = QOpenGLContext()
-    if not context.create() or context.format().version() < (3, 2):  # type: ignore[operator]
+    if not context.create() or context.format().version() < (3, 2):
         leave(f"The window cannot open, because it needs OpenGL 3.2. Update the graphics driver. {_LIBRARIES}")
     qInstallMessageHandler(None)
     return application

@@ -56,6 +56,7 @@ def _factors(sample: Sample, parts: Sequence[Term] | Sequence[Load]) -> dict[tup
 
 
 def _integrate(space: Space, sample: Sample, factors: dict[_Derivatives, Any]) -> Array:
+    assert sample.weights is not None
     carrier, tensors = space.carrier(sample.block), []
     tables = {along: carrier.tabulate(sample.reference[0], along) for along in set().union(*factors)}
     for derivatives, factor in factors.items():

@@ -47,8 +47,8 @@ class Stream:
             if not rows * size:
                 return [np.zeros((rows, count), dtype=int) for _, count in columns]
             record = np.dtype([(str(i), self._types[kind], (count,)) for i, (kind, count) in enumerate(columns)])
-            records = np.frombuffer(self._content, record, rows, start)
-            runs = [records[str(i)] for i in range(len(columns))]
+            packed: Array = np.frombuffer(self._content, record, rows, start)
+            runs = [packed[str(i)] for i in range(len(columns))]
         return [self._as_kind(run, kind) for run, (kind, _) in zip(runs, columns, strict=True)]
 
     def read(self, kind: str, count: int) -> Array:

@@ -71,7 +71,7 @@ class Region(Selector):
     """Overrides keys of the physics on some cells, as in Region(on="core", diffusion=3)."""
 
     model_config = ConfigDict(extra="allow")
-    __pydantic_extra__: dict[str, Annotated[Any, BeforeValidator(as_tuples)]]
+    __pydantic_extra__: dict[str, Annotated[Any, BeforeValidator(as_tuples)]] = Field(init=False)
 
     label = "Region"
 

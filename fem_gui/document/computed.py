@@ -8,6 +8,7 @@ from PySide6.QtCore import QObject, Signal
 
 from fem_engine.errors import HatfieldError, Location
 from fem_engine.problem.review import Review
+from fem_engine.project.project import Project
 from fem_engine.results.solution import Result
 from fem_gui.document.document import Document
 from fem_gui.document.edits import Named
@@ -66,7 +67,8 @@ class Computed(QObject):
         self.result: Result | None = None
         self.events: list[Notice] = []
         self._failures: dict[str, HatfieldError] = {}
-        self._reviewed = self._solved_mesh = self._wanted_mesh = None
+        self._reviewed: Project | None = None
+        self._solved_mesh = self._wanted_mesh = None
         self._follows_edits = self._is_asked = False
         self.model_changed.emit()
 

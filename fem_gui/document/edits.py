@@ -12,11 +12,11 @@ from fem_engine.mesh.mesh import Mesh
 from fem_engine.physics.physics import Selector
 from fem_engine.problem.selecting import EVERYTHING
 from fem_engine.project.project import MeshSettings, Project
-from fem_engine.project.shapes import Box, Interval, Rectangle
+from fem_engine.project.shapes import Box, Interval, Rectangle, Shape
 
 
 def new_project(dim: int) -> Project:
-    shapes = {
+    shapes: dict[int, Shape] = {
         1: Interval(name="bar", min=0, max=1),
         2: Rectangle(name="plate", min=(0, 0), max=(1, 1)),
         3: Box(name="box", min=(0, 0, 0), max=(1, 1, 1)),

@@ -22,7 +22,9 @@ _PAGES: dict[str, type[Page]] = {
 
 class Inspector(QScrollArea):
     def __init__(self, computed: Computed) -> None:
-        super().__init__(widgetResizable=True, frameShape=QFrame.Shape.NoFrame, minimumWidth=290)
+        super().__init__(widgetResizable=True)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setMinimumWidth(290)
         self.setAccessibleName("Inspector")
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self._computed, self._document = computed, computed.document

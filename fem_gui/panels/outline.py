@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from PySide6.QtCore import QItemSelectionModel, QMargins, QSignalBlocker, Qt
+from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QAbstractItemView, QFrame, QHeaderView, QTreeWidget, QTreeWidgetItem
 
 from fem_gui.document.computed import Computed, step_of
@@ -45,7 +46,7 @@ class Outline(QTreeWidget):
         self.itemSelectionChanged.connect(self._pass_on_selection)
         computed.changed.connect(self._refresh)
         self._document.selection_changed.connect(self._show_selection)
-        OnThemeChange(self, self._refresh)
+        OnThemeChange(self, self._recolour)
 
     def _refresh(self) -> None:
         lines = [line for step in STEP_PAGES for line in (self._step(step), *self._parts(step))]
@@ -58,9 +59,13 @@ class Outline(QTreeWidget):
                 item.setText(1, line.detail)
                 item.setIcon(0, icon(line.picture, line.colour))
                 item.setToolTip(0, as_tooltip(line.tip))
-                item.setForeground(1, self.palette().placeholderText())
+                item.setForeground(1, QColor(colours().faint))
         self._lines = lines
         self._show_selection()
+
+    def _recolour(self) -> None:
+        self._lines = []
+        self._refresh()
 
     def _rebuild(self, lines: list[Line]) -> None:
         closed = [picked for picked, item in self.items.items() if item.childCount() and not item.isExpanded()]

@@ -3,6 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QApplication, QFrame, QMenu, QToolButton, QTreeWidget, QTreeWidgetItem
 
 from fem_engine.description import as_names
@@ -12,7 +13,7 @@ from fem_gui.document.selection import Picked
 from fem_gui.panels.output_page import add_output, output_text
 from fem_gui.widgets.controls import described, row, tool
 from fem_gui.widgets.fields import as_text
-from fem_gui.widgets.theme import icon
+from fem_gui.widgets.theme import colours, icon
 
 
 class OutputsTable(QTreeWidget):
@@ -26,7 +27,8 @@ class OutputsTable(QTreeWidget):
         self.setColumnWidth(0, 130)
         self.setColumnWidth(1, 190)
 
-        add = described(QToolButton(text="Add output", autoRaise=True), "Add output", "Add a number to compute")
+        add = described(QToolButton(autoRaise=True), "Add output", "Add a number to compute")
+        add.setText("Add output")
         add.setIcon(icon("plus"))
         add.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         menu = QMenu(add)
@@ -58,6 +60,14 @@ class OutputsTable(QTreeWidget):
                 for column, text in enumerate([output.name, value, _in_words(output, self._document.project.unit)]):
                     item.setText(column, text)
                 item.setSelected(self._document.selection == Picked("output", (index,)))
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if not self.topLevelItemCount():
+            with QPainter(self.viewport()) as painter:
+                painter.setPen(colours().faint)
+                hint = "Add an output to get a value at a point, a flux, an integral or an error."
+                painter.drawText(self.viewport().rect(), Qt.AlignmentFlag.AlignCenter, hint)
 
     def _copy(self) -> None:
         result = self._computed.result if self._computed.has_current_result else None

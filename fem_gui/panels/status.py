@@ -15,9 +15,8 @@ class Status(QStatusBar):
         super().__init__()
         self._computed, runner = computed, computed.runner
         self.pointed, self.size_text, self._activity = label(), label(faint=True), label()
-        self._bar = described(
-            QProgressBar(textVisible=False, maximumWidth=140), "Progress", "How far the work has come"
-        )
+        self._bar = described(QProgressBar(textVisible=False), "Progress", "How far the work has come")
+        self._bar.setMaximumWidth(140)
         self._progress = row(self._activity, self._bar, button("Cancel", "Stop the work at once", runner.cancel))
         self.addWidget(self.pointed, 1)
         self.addPermanentWidget(self.size_text)

@@ -57,7 +57,8 @@ class FieldScene:
         self, viewport: Viewport, mesh: Mesh, surface: Picture, solid: Picture | None, scale: ColourScale, symbol: str
     ) -> None:
         self._viewport, self._mesh, self._picture, self._scale, self._symbol = viewport, mesh, surface, scale, symbol
-        self._surface, self._solid = datasets.pieces_of(surface), solid and datasets.pieces_of(solid)
+        self._surface = datasets.pieces_of(surface)
+        self._solid: Any = solid and datasets.pieces_of(solid)
         self.picker = Picker(None)
 
     def lifted(self, points: Array, values: Array) -> Array:

@@ -9,11 +9,11 @@ from fem_engine.arrays import Array
 from fem_engine.project.project import CONDITIONS
 from fem_gui.document.computed import Computed
 from fem_gui.document.selection import NOTHING, Picked
-from fem_gui.views.model_scene import ModelScene, rgb
+from fem_gui.views.model_scene import ModelScene
 from fem_gui.views.view import Changes, View, coordinates_text, rulers_for
 from fem_gui.widgets.controls import Segments, button, label, row, stack, switch, tool
 from fem_gui.widgets.datasets import in_space
-from fem_gui.widgets.theme import HOVERED, SELECTED, colours, condition_colour
+from fem_gui.widgets.theme import HOVERED, SELECTED, as_rgb, colours, condition_colour
 from fem_gui.widgets.viewport import Viewport
 
 _NONE = np.empty(0, dtype=int)
@@ -94,7 +94,7 @@ class ModelView(View):
         if self._changes("looks", *looks):
             key = [("No condition: zero flux", theme.fills[0] if model.mesh.dim == 3 else theme.faint)]
             key += [(kind.label, condition_colour(kind)) for kind in CONDITIONS]
-            self._scene.draw(None if by_region else rgb(c for _, c in key)[self._kinds], self._mesh.isChecked())
+            self._scene.draw(None if by_region else as_rgb(c for _, c in key)[self._kinds], self._mesh.isChecked())
             self.viewport.annotations.legend = [] if by_region else [key[k] for k in np.unique(self._kinds[facets])]
         if self._changes("selection", self._scene, self.document.selection, id(review)):
             self._scene.highlight("selected", *self._members(self.document.selection), SELECTED, level=1)

@@ -1,10 +1,9 @@
 """The mesh as it is drawn and picked, with its boundaries coloured by their conditions."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from PySide6.QtGui import QColor
 
 from fem_engine.arrays import Array
 from fem_engine.mesh.mesh import Mesh, Selection
@@ -15,15 +14,11 @@ from fem_gui.jobs.tasks import Model
 from fem_gui.widgets import datasets
 from fem_gui.widgets.annotations import Label
 from fem_gui.widgets.picking import Picker
-from fem_gui.widgets.theme import colours
+from fem_gui.widgets.theme import as_rgb, colours
 from fem_gui.widgets.viewport import IN_FRONT, Viewport
 
 _MOST_LABELS = 24
 _MOST_FAULTS = 20_000
-
-
-def rgb(names: Iterable[str]) -> Array:
-    return np.array([QColor(name).toTuple() for name in names], dtype=np.uint8)[:, :3]
 
 
 class ModelScene:
@@ -44,11 +39,11 @@ class ModelScene:
         for number, cells in enumerate(sorted(mesh.regions.values(), key=len, reverse=True)):
             fills[cells] = number % len(theme.fills)
         if self.model.cells:
-            paint = rgb(theme.fills)[fills[self.model.cells.owners]]
+            paint = as_rgb(theme.fills)[fills[self.model.cells.owners]]
             viewport.put("cells", self._cell_set, (paint * 0.8).astype(np.uint8) if mesh.dim == 1 else paint, width=7)
         own = self.facets[self._facet_picture.owners]
         if facet_colours is None:
-            paint = rgb(theme.fills)[
+            paint = as_rgb(theme.fills)[
                 fills[mesh.facet_cells[own]].max(axis=1, where=mesh.facet_cells[own] >= 0, initial=0)
             ]
         else:
@@ -113,7 +108,7 @@ class ModelScene:
     def within(self, low: Array, high: Array, prefers_regions: bool) -> Picked:
         """The boundaries or regions whose every corner lies in a box on the screen."""
         mesh, pixels = self.mesh, self._viewport.camera.to_screen(datasets.in_space(self.mesh.points))
-        is_inside = ((pixels >= low) & (pixels <= high)).all(axis=1)
+        is_inside: Any = ((pixels >= low) & (pixels <= high)).all(axis=1)
         if prefers_regions:
             covered = np.concatenate([is_inside[block.corners].all(axis=1) for block in mesh.blocks])
             return Picked("region", tuple(name for name, cells in mesh.regions.items() if covered[cells].all()))

@@ -91,10 +91,14 @@ class Annotations:
     def _paint_triad(self, painter: QPainter, area: QRect, camera: Camera) -> None:
         origin = QPointF(area.left() + 48, area.bottom() - 66)
         painter.setPen(QPen(QColor(colours().faint), 1.5))
+        tips: list[QPointF] = []
         for name, (right, up) in zip(self.axis_names, camera.axes[:2].T, strict=True):
             if np.hypot(right, up) > 0.2:
                 painter.drawLine(origin, origin + QPointF(right, -up) * 28)
                 tip = origin + QPointF(right, -up) * (28 + 11 / np.hypot(right, up))
+                while any((tip - other).manhattanLength() < 14 for other in tips):
+                    tip += QPointF(right, -up) * 4
+                tips.append(tip)
                 painter.drawText(QRectF(tip.x() - 30, tip.y() - 9, 60, 18), _Align.AlignCenter, name)
         spans = [
             f"{name} {number_text(low, high - low)} to {number_text(high, high - low)}"

@@ -23,6 +23,12 @@ from fem_gui.widgets.theme import icon
 
 _Widget = TypeVar("_Widget", bound=QWidget)
 
+_SEGMENT_STYLE = """
+QToolButton { border: 1px solid #70808080; border-radius: 4px; padding: 2px 3px }
+QToolButton:hover { background: #20808080 }
+QToolButton:checked { border-color: #3f84d0; background: #483f84d0 }
+"""
+
 
 def described(widget: _Widget, name: str, tip: str) -> _Widget:
     widget.setAccessibleName(name)
@@ -60,20 +66,24 @@ def button(text: str, tip: str, action: Callable[[], Any], picture: str = "") ->
 
 
 def tool(name: str, tip: str, picture: str, action: Callable[[], Any], checkable: bool = False) -> QToolButton:
-    made = described(QToolButton(autoRaise=True, checkable=checkable), name, tip)
+    made = described(QToolButton(autoRaise=True), name, tip)
+    made.setCheckable(checkable)
     made.setIcon(icon(picture))
     made.clicked.connect(lambda: action())
     return made
 
 
 def switch(text: str, tip: str, action: Callable[[], Any], on: bool = False) -> QCheckBox:
-    made = described(QCheckBox(text, checked=on), text, tip)
+    made = described(QCheckBox(text), text, tip)
+    made.setChecked(on)
     made.clicked.connect(lambda: action())
     return made
 
 
 def slider(name: str, tip: str, action: Callable[[], Any], value: int = 50) -> QSlider:
-    made = described(QSlider(Qt.Orientation.Horizontal, minimum=0, maximum=100, value=value), name, tip)
+    made = described(QSlider(Qt.Orientation.Horizontal), name, tip)
+    made.setRange(0, 100)
+    made.setValue(value)
     made.setMinimumWidth(70)
     made.setMaximumWidth(160)
     made.valueChanged.connect(lambda: action())
@@ -141,11 +151,12 @@ class Segments(QWidget):
         super().__init__()
         layout, group = QHBoxLayout(self), QButtonGroup(self)
         layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(1)
-        self.buttons = {
-            text: described(QToolButton(text=text, checkable=True), text, tip) for text, tip in tips.items()
-        }
-        for made in self.buttons.values():
+        layout.setSpacing(2)
+        self.setStyleSheet(_SEGMENT_STYLE)
+        self.buttons = {text: described(QToolButton(), text, tip) for text, tip in tips.items()}
+        for text, made in self.buttons.items():
+            made.setText(text)
+            made.setCheckable(True)
             group.addButton(made)
             layout.addWidget(made)
         self.choose(next(iter(tips)))

@@ -4,10 +4,11 @@ from functools import lru_cache
 
 import numpy as np
 from PySide6.QtCore import QRectF, QSize
-from PySide6.QtGui import QColor, QImage, QPainter, QPaintEvent
+from PySide6.QtGui import QImage, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from fem_engine.arrays import Array
+from fem_gui.widgets.theme import as_rgb
 
 _MARGIN = 4
 
@@ -53,7 +54,7 @@ class Formula(QWidget):
             self.latex, round(self._pixels * ratio * min(self.width() / self.sizeHint().width(), 1), 1)
         )
         pixels = np.empty((*coverage.shape, 4), dtype=np.uint8)
-        pixels[...] = QColor(self.palette().text().color()).toTuple()
+        pixels[..., :3] = as_rgb([self.palette().text().color().name()])
         pixels[..., 3] = coverage
         image = QImage(pixels.data, coverage.shape[1], coverage.shape[0], QImage.Format.Format_RGBA8888)
         width, height = min(image.width() / ratio, self.width()), image.height() / ratio

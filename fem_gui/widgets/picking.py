@@ -40,7 +40,9 @@ class Picker:
         middle = through + towards * ((self._dataset.center - through) @ towards)
         ends = [middle + sign * self._dataset.length * towards for sign in (1, -1)]
         point, piece = [0.0] * 3, reference(0)
-        found = self._locator.IntersectWithLine(*ends, 0.0, reference(0.0), point, [0.0] * 3, reference(0), piece)
+        # With no tolerance, VTK misses the faces that lie on the bounding box.
+        tolerance = 1e-7 * self._dataset.length
+        found = self._locator.IntersectWithLine(*ends, tolerance, reference(0.0), point, [0.0] * 3, reference(0), piece)
         return Hit(int(piece), np.array(point)) if found else None
 
     def _near(self, camera: Camera, pixel: Array) -> Hit | None:

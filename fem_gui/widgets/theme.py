@@ -1,13 +1,15 @@
 """Colours and icons that follow the light or dark theme."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
+import numpy as np
 import qtawesome
 from PySide6.QtCore import QEvent, QObject
 from PySide6.QtGui import QColor, QIcon, QPalette
 from PySide6.QtWidgets import QApplication, QWidget
 
+from fem_engine.arrays import Array
 from fem_engine.project.project import CONDITIONS
 
 THEMES = ("System", "Light", "Dark")
@@ -43,6 +45,11 @@ def colours() -> Colours:
     return _DARK if QApplication.palette().window().color().lightness() < 128 else _LIGHT
 
 
+def as_rgb(names: Iterable[str]) -> Array:
+    """[colour, 3] as bytes."""
+    return np.array([QColor(name).toTuple() for name in names], dtype=np.uint8)[:, :3]
+
+
 def icon(name: str, colour: str | None = None) -> QIcon:
     """One of the Material Design icons. Without a colour it is grey enough for both themes."""
     return qtawesome.icon(f"mdi6.{name}", color=colour or "#747e8a", color_disabled=QColor(128, 128, 128, 90))
@@ -57,7 +64,7 @@ def apply_theme(name: str) -> None:
         palette.setColor(QPalette.ColorRole.PlaceholderText, colours().faint)
         QApplication.setPalette(palette)
         return
-    theme, window = (_DARK, QColor("#2a2e35")) if name == "Dark" else (_LIGHT, QColor("#f1f2f4"))
+    theme, window = (_DARK, QColor("#353a43")) if name == "Dark" else (_LIGHT, QColor("#f1f2f4"))
     palette = QPalette(window, window)
     for role in (QPalette.ColorRole.Text, QPalette.ColorRole.WindowText, QPalette.ColorRole.ButtonText):
         palette.setColor(role, theme.ink)
@@ -85,4 +92,4 @@ class OnThemeChange(QObject):
 
 
 def condition_colour(kind: type) -> str:
-    return SERIES[CONDITIONS.index(kind) % len(SERIES)]  # type: ignore[arg-type]
+    return SERIES[CONDITIONS.index(kind) % len(SERIES)]

@@ -125,8 +125,8 @@ class Viewport(QWidget):
         lens.SetParallelScale(camera.step * self.height() / 2)
         lens.SetClippingRange(extent, 5 * extent)
         self._plotter.set_background(colours().paper)
-        if self.isVisible():
-            self._plotter.render()
+        # Qt's update, which pyvista's own hides. It merges many changes into one frame.
+        QWidget.update(self._plotter)
         self.glass.update()
 
     def fit(self) -> None:

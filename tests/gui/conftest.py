@@ -19,7 +19,9 @@ def user(qtbot, tmp_path, monkeypatch):
         window.show()
     with qtbot.waitActive(window):
         window.activateWindow()
-    yield User(qtbot, window)
+    user = User(qtbot, window)
+    yield user
+    user.watch.stop()
     window.document.history.setClean()
     window.files.may_discard = lambda: True
     window.close()

@@ -1,7 +1,7 @@
 """Edits, their undoing, their files and their mistakes."""
 
 import pytest
-from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
+from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QAbstractButton, QAbstractSlider, QApplication, QComboBox, QLineEdit, QScrollBar
 
@@ -148,7 +148,7 @@ def test_dropping_a_mesh_on_the_window(user, tmp_path):
     files.setUrls([QUrl.fromLocalFile(write_disc(tmp_path / "disc.msh"))])
     rest = Qt.DropAction.CopyAction, files, LEFT, PLAIN
     with user.qtbot.waitSignal(user.window.document.opened, timeout=60_000):
-        QApplication.sendEvent(user.window, QDragEnterEvent(QPoint(400, 300), *rest))
+        QApplication.sendEvent(user.window, QDragEnterEvent(QPointF(400, 300), *rest))
         QApplication.sendEvent(user.window, QDropEvent(QPointF(400, 300), *rest))
     user.wait()
     user.click((0.6, 0.79))

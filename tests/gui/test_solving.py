@@ -71,7 +71,7 @@ def test_a_3d_mesh_file_by_clicking_its_faces(user, tmp_path):
     user.hover((0.5, 0, 0.5))
     assert user.view.viewport.tip == "u = 11"
     pictures = [user.picture()]
-    user.drag(user.view.viewport.glass, (300, 200), (380, 240))
+    user.drag(user.view.viewport.glass, (300, 200), (480, 220))
     pictures.append(user.picture())
     for style in ("Slices", "Clip", "Isosurfaces"):
         user.press(style)

@@ -6,7 +6,16 @@ import numpy as np
 from PySide6.QtCore import QPoint, QPointF, Qt, QTimer
 from PySide6.QtGui import QImage, QMouseEvent, QWheelEvent
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QCheckBox, QFileDialog, QLabel, QLineEdit, QMessageBox, QWidget
+from PySide6.QtWidgets import (
+    QApplication,
+    QCheckBox,
+    QDialogButtonBox,
+    QFileDialog,
+    QLabel,
+    QLineEdit,
+    QMessageBox,
+    QWidget,
+)
 
 LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
 PLAIN, CTRL = Qt.KeyboardModifier.NoModifier, Qt.KeyboardModifier.ControlModifier
@@ -18,6 +27,11 @@ PATIENCE = 120_000
 class User:
     def __init__(self, qtbot, window):
         self.qtbot, self.window = qtbot, window
+        self._answers, self._said = [], []
+        # A dialog runs its own event loop, so only a timer can reach it.
+        self.watch = QTimer(window, interval=10)
+        self.watch.timeout.connect(self._answer)
+        self.watch.start()
 
     @property
     def project(self):
@@ -84,6 +98,9 @@ class User:
             Qt.MouseButton.NoButton,
         )
         QTest.mouseClick(lines.viewport(), LEFT, PLAIN, place)
+        if QApplication.activePopupWidget():
+            # Qt ignores a release that follows the opening click too closely.
+            QTest.keyClick(lines, Qt.Key.Key_Return)
         self.wait()
 
     def keys(self, key, modifier=CTRL):
@@ -97,7 +114,13 @@ class User:
         menu = QApplication.activePopupWidget() or self.window.menuBar()
         for text in path:
             action = next(action for action in menu.actions() if action.text().replace("&", "").startswith(text))
-            QTest.mouseClick(menu, LEFT, PLAIN, menu.actionGeometry(action).center())
+            place = menu.actionGeometry(action).center()
+            self._send(
+                menu, QMouseEvent.Type.MouseMove, place.toTuple(), Qt.MouseButton.NoButton, Qt.MouseButton.NoButton
+            )
+            QTest.mouseClick(menu, LEFT, PLAIN, place)
+            if text != path[-1]:
+                self.qtbot.waitUntil(lambda parent=menu: QApplication.activePopupWidget() not in (None, parent))
             menu = QApplication.activePopupWidget()
         self.wait()
 
@@ -129,28 +152,23 @@ class User:
     @contextmanager
     def answering(self, *answers):
         """Each dialog that opens gets the next answer: a path to type, or a button's text. Yields what they said."""
-        waiting, said, timer = list(answers), [], QTimer(interval=0)
-
-        def answer():
-            dialog = QApplication.activeModalWidget()
-            if isinstance(dialog, QFileDialog) and waiting:
-                field = dialog.findChild(QLineEdit, "fileNameEdit")
-                field.selectAll()
-                QTest.keyClicks(field, str(waiting.pop(0)))
-                QTest.keyClick(field, Qt.Key.Key_Return)
-            elif isinstance(dialog, QMessageBox) and waiting:
-                said.append(dialog.text())
-                QTest.mouseClick(dialog.button(QMessageBox.StandardButton[waiting.pop(0)]), LEFT)
-            elif dialog:
-                dialog.reject()
-                raise AssertionError(f"An unexpected dialog opened: {getattr(dialog, 'text', str)()}")
-
-        timer.timeout.connect(answer)
-        timer.start()
-        yield said
-        timer.stop()
-        assert not waiting
+        self._answers, self._said = list(answers), []
+        yield self._said
+        assert not self._answers
         self.wait()
+
+    def _answer(self):
+        dialog = QApplication.activeModalWidget()
+        if isinstance(dialog, QFileDialog) and self._answers:
+            field = dialog.findChild(QLineEdit, "fileNameEdit")
+            field.setText(str(self._answers.pop(0)))
+            QTest.mouseClick(dialog.findChild(QDialogButtonBox).buttons()[0], LEFT)
+        elif isinstance(dialog, QMessageBox) and self._answers:
+            self._said.append(dialog.text())
+            QTest.mouseClick(dialog.button(QMessageBox.StandardButton[self._answers.pop(0)]), LEFT)
+        elif dialog:
+            dialog.reject()
+            raise AssertionError(f"An unexpected dialog opened: {getattr(dialog, 'text', dialog.windowTitle)()}")
 
     def pixel(self, point, viewport=None):
         return (viewport or self.view.viewport).camera.to_screen(
