@@ -1,11 +1,11 @@
-"""Take the README's screenshot and the examples' thumbnails from the real window: python docs/make_pictures.py"""
+"""Take the manual's screenshots and the examples' thumbnails from the real window: python docs/make_pictures.py"""
 
 import sys
 import tempfile
 from pathlib import Path
 
 from PySide6.QtCore import QEventLoop, QRect, QSettings, Qt
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QWidget
 
 from fem_gui.display import ask_for_opengl
 from fem_gui.document.selection import Picked
@@ -48,6 +48,20 @@ def screenshots(window: MainWindow) -> None:
     window.document.select(Picked("boundary", ("inlet",)))
     settle(window)
     window.grab().save(str(PICTURES / "window.png"))
+
+    solved(window, "Eight")
+    window.workspace.show_panels(False)
+    window.resize(1100, 760)
+    window.workspace.show_view("Basis")
+    for name, text in (("Reference element", "P3"), ("All", "")):
+        control = next(child for child in window.findChildren(QWidget) if child.accessibleName() == name)
+        control.choose(text) if text else control.click()
+    settle(window)
+    window.workspace.view.grab().save(str(PICTURES / "basis.png"))
+    window.workspace.show_view("Matrix")
+    window.document.select(Picked("entry", ((4, 1),)))
+    settle(window)
+    window.workspace.view.grab().save(str(PICTURES / "matrix.png"))
 
 
 if __name__ == "__main__":

@@ -49,4 +49,6 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
 
 
 def point_text(coordinates: Iterable[float]) -> str:
-    return "(" + ", ".join(f"{value:.6g}" for value in coordinates) + ")"
+    values = list(coordinates)
+    noise = 1e-13 * max(map(abs, values), default=0)
+    return "(" + ", ".join(f"{value:.6g}" if not abs(value) <= noise else "0" for value in values) + ")"

@@ -46,7 +46,7 @@ def build_mesh(draft: Draft, unit: str = "m") -> Mesh:
                 "Remove the cells that are repeated, overlap or branch there.",
                 cells=[third],
             )
-        blocks.append(Block(name, nodes, facets, first, *_straightness(points, name, nodes)))
+        blocks.append(Block(name, nodes, facets, first, *straightness(points, name, nodes)))
 
     found = iter(numbers[len(blocks) :])
     boundaries, notes = {}, list(draft.notes)
@@ -115,7 +115,7 @@ def _without_flat_axes(points: Array, dim: int) -> Array:
     return np.ascontiguousarray(points)
 
 
-def _straightness(points: Array, name: str, nodes: Array) -> tuple[bool, bool]:
+def straightness(points: Array, name: str, nodes: Array) -> tuple[bool, bool]:
     """Whether the cells are all affine, and whether any is curved."""
     shape = CELL_TYPES[name]()
     cell = shape.cell

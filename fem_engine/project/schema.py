@@ -124,4 +124,4 @@ def _explained(details: ErrorDetails, model: type[Description]) -> tuple[str, Lo
                 place,
             )
     wanted = details["msg"].replace("Input should", "This should").replace("a valid string", "text in quotes")
-    return f"{wanted.replace('a valid boolean', 'true or false')}, not {str(details['input'])[:60]}.", place
+    return f"{wanted.replace('a valid boolean', 'true or false')}, not {repr(details['input'])[:60]}.", place

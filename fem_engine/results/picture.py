@@ -91,4 +91,10 @@ def _cut(cell: Cell, divisions: int) -> tuple[Array, Array, Array]:
         return points, np.zeros((1, 1), dtype=int), np.zeros((0, 2), dtype=int)
     steps = subcells(cell.entity_cell(1), divisions) / divisions
     edges = np.vstack([cell.embed((1, edge), steps) for edge in range(len(cell.entities(1)))])
-    return points, indices_among(subcells(cell, divisions) / divisions, points), indices_among(edges, points)
+    numbers = np.zeros((divisions + 1,) * cell.dim, dtype=np.int32)
+    numbers[tuple(np.rint(points * divisions).astype(int).T)] = np.arange(len(points))
+    small, rims = (
+        numbers[tuple(np.moveaxis(part, -1, 0))]
+        for part in (subcells(cell, divisions), np.rint(edges * divisions).astype(int))
+    )
+    return points, small, rims

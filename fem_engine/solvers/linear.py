@@ -62,9 +62,12 @@ def solve_linear(matrix: csr_array, load: Array, settings: Settings) -> Answer:
     return replace(answer, values=values)
 
 
+def suits_direct(unknowns: int, dim: int) -> bool:
+    return unknowns <= _LARGEST_DIRECT[dim]
+
+
 def _solve(matrix: csr_array, load: Array, settings: Settings) -> Answer:
-    is_small = len(load) <= _LARGEST_DIRECT[settings.dim]
-    if settings.solver == "direct" or (settings.solver == "auto" and is_small):
+    if settings.solver == "direct" or (settings.solver == "auto" and suits_direct(len(load), settings.dim)):
         return _direct(matrix, load, settings)
     if answer := _multigrid(matrix, load, settings):
         return answer

@@ -139,8 +139,8 @@ class Computed(QObject):
 
     def announce(self, notice: Notice) -> None:
         self.events.append(notice)
-        self.announced.emit(notice)
         self.changed.emit()
+        self.announced.emit(notice)
 
     def solve(self) -> None:
         """Do whatever is still needed."""

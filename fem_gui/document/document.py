@@ -7,6 +7,7 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from fem_engine.project.project import Project
 from fem_gui.document.selection import NOTHING, Picked
+from fem_gui.examples import is_example
 
 
 class Document(QObject):
@@ -32,6 +33,12 @@ class Document(QObject):
         self.opened.emit()
         self.changed.emit()
         self.selection_changed.emit()
+
+    def suggested_path(self, folder: Path | None = None) -> Path:
+        """To save or export beside. `folder` serves for an example, or for a project with no file."""
+        if self.path and not is_example(self.path):
+            return self.path
+        return (folder or Path.home()) / (self.path.name if self.path else "project")
 
     def edit(self, project: Project, description: str, then_select: Picked | None = None) -> None:
         if project != self.project:

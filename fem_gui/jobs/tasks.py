@@ -11,7 +11,7 @@ import numpy as np
 from fem_engine.arrays import Array
 from fem_engine.elements.library import families_for
 from fem_engine.errors import InputError
-from fem_engine.mesh.mesh import Mesh
+from fem_engine.mesh.mesh import Mesh, Selection
 from fem_engine.mesh.numbering import count_dofs, entity_counts
 from fem_engine.mesh.summary import summary
 from fem_engine.mesh.validity import check_cells
@@ -118,12 +118,16 @@ def check(project: Project) -> Review:
     return found
 
 
+def shown_part(mesh: Mesh) -> Selection:
+    return mesh.everything if mesh.dim < 3 else mesh.one_side(mesh.exterior)
+
+
 def draw(project: Project, plot: str, is_solid: bool) -> Drawing:
     result = solve(project)
     report("Drawing the solution")
     domain, mesh = result.problem.domain, result.field.mesh
     plot = plot if plot in plots(domain) else "u"
-    surface = picture_of(domain, result.field, plot, mesh.everything if mesh.dim < 3 else mesh.one_side(mesh.exterior))
+    surface = picture_of(domain, result.field, plot, shown_part(mesh))
     solid = picture_of(domain, result.field, plot, mesh.everything) if is_solid else None
     return Drawing(plot, surface, solid, flux_arrows(domain, result.field))
 

@@ -22,6 +22,7 @@ NEW_PROJECTS = {
 class Gallery(QWidget):
     new_wanted = Signal(int)
     browse_wanted = Signal()
+    basis_wanted = Signal()
     file_wanted = Signal(Path)
 
     def __init__(self) -> None:
@@ -38,6 +39,9 @@ class Gallery(QWidget):
             self.add_button(text, f"Start a project in {dim}D", partial(self.new_wanted.emit, dim), picture)
         self.add_button(
             "Open a mesh or project…", "Or drop its file on this window", self.browse_wanted.emit, "folder-open-outline"
+        )
+        self.add_button(
+            "Explore basis functions", "See any element, with no project", self.basis_wanted.emit, "sine-wave"
         )
         self._recent_heading, self._recent = heading("Recent"), self._list("Recent files")
         self._recent_heading.setContentsMargins(0, 16, 0, 0)

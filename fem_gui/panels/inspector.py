@@ -17,6 +17,8 @@ _PAGES: dict[str, type[Page]] = {
     "region": RegionPage,
     "override": RegionPage,
     "output": OutputPage,
+    # The views explain these themselves. What helps beside them is the choice of mesh and element.
+    **dict.fromkeys(["unknown", "cell", "entry"], STEP_PAGES["Mesh"]),
 }
 
 
@@ -54,7 +56,10 @@ class Inspector(QScrollArea):
         if not self._document.is_open:
             return
         page, kind = self.page, self._page_kind()
-        is_same_subject = page is not None and type(page) is kind and page.selection == self._document.selection
+        is_general = kind not in (ConditionPage, RegionPage, OutputPage)
+        is_same_subject = (
+            page is not None and type(page) is kind and (is_general or page.selection == self._document.selection)
+        )
         if page is None or not is_same_subject or page.structure() != page.built_for:
             focused = QApplication.focusWidget()
             name = focused.accessibleName() if is_same_subject and focused and self.isAncestorOf(focused) else None

@@ -20,6 +20,9 @@ class View(QWidget):
         self.document.selection_changed.connect(self.refresh_if_shown)
         OnThemeChange(self, self.refresh_if_shown)
 
+    def point_at(self, text: str) -> None:
+        self.document.pointed.emit(text)
+
     def refresh(self) -> None:
         raise NotImplementedError
 

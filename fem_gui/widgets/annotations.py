@@ -22,12 +22,13 @@ class Label(NamedTuple):
     colour: str = ""
     towards: tuple[float, float] = (0, 0)
     """The direction on the screen in which it stands off from its point."""
+    spread: tuple[float, float] = (0, 0)
 
 
 @dataclass
 class Annotations:
     bounds: Array = field(default_factory=lambda: np.array([[0.0, 0, 0], [1, 1, 0]]))
-    rulers: int = 0
+    rulers: int = 2
     """How many axes get a ruler. With none the view can be turned, and shows a triad."""
     axis_names: tuple[str, ...] = ("x", "y", "z")
     unit: str = ""
@@ -36,7 +37,11 @@ class Annotations:
     """Texts with their colours."""
     labels: list[Label] = field(default_factory=list)
     """The first has the right of way. One that would overlap another is left out."""
+    handles: Array | None = None
+    """[handle, 3]: points that can be dragged."""
     caption: str = ""
+    spread: tuple[float, float] = (0, 0)
+    """How far copies of the box lie apart on the screen, in all."""
 
     def free_area(self, whole: QRect) -> QRect:
         """What the rulers and the colour bar leave for the picture."""
@@ -47,6 +52,10 @@ class Annotations:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         area = self.free_area(whole)
         self._paint_labels(painter, area, camera)
+        painter.setPen(QPen(QColor(colours().ink), 1.5))
+        painter.setBrush(QColor(255, 255, 255, 90))
+        for x, y in () if self.handles is None else camera.to_screen(self.handles):
+            painter.drawRect(QRectF(x - 6, y - 6, 12, 12))
         for margin in (
             QRect(0, 0, area.left(), whole.height()),
             QRect(area.right() + 1, 0, _BAR_WIDTH, whole.height()),
@@ -130,12 +139,19 @@ class Annotations:
         if not self.labels:
             return
         taken: list[QRectF] = []
-        for label, (x, y) in zip(self.labels, camera.to_screen(np.array([a.point for a in self.labels])), strict=True):
+        for label, (x, y) in zip(
+            self.labels,
+            camera.to_screen(
+                np.array([a.point for a in self.labels]) + np.array([a.spread for a in self.labels]) @ camera.axes[:2]
+            ),
+            strict=True,
+        ):
             width, height = painter.fontMetrics().horizontalAdvance(label.text) + 6, painter.fontMetrics().height() + 2
             right, down = np.array(label.towards) / (np.abs(label.towards).max() or 1)
+            gap = 1 if right and down else 14 if self.rulers == 1 else 7
             box = QRectF(
-                x - width / 2 + right * (width / 2 + 8),
-                y - height / 2 + down * (height / 2 + (16 if self.rulers == 1 else 7)),
+                x - width / 2 + right * (width / 2 + gap),
+                y - height / 2 + down * (height / 2 + gap),
                 width,
                 height,
             )

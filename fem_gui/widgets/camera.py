@@ -39,10 +39,10 @@ class Camera:
         """The point under a pixel, at the depth of the target."""
         return self.target + ((pixel - np.array(self.size) / 2) * [1, -1] * self.step) @ self.axes[:2]
 
-    def fit(self, bounds: Array, low: Array, high: Array) -> None:
-        """Show the box `bounds` between the pixels `low` and `high`."""
+    def fit(self, bounds: Array, low: Array, high: Array, spread: tuple[float, float] = (0, 0)) -> None:
+        """Show the box `bounds` between the pixels `low` and `high`, with room for copies that `spread` so far."""
         corners = np.array(list(product(*bounds.T))) @ self.axes[:2].T
-        self.step = float((np.ptp(corners, axis=0) / np.maximum(high - low, 1)).max()) or 1.0
+        self.step = float(((np.ptp(corners, axis=0) + spread) / np.maximum(high - low, 1)).max()) or 1.0
         self.target = bounds.mean(axis=0)
         self.pan((low + high - self.size) / 2)
 

@@ -14,6 +14,7 @@ from PySide6.QtWidgets import (
     QLabel,
     QPushButton,
     QSlider,
+    QSpinBox,
     QToolButton,
     QVBoxLayout,
     QWidget,
@@ -90,13 +91,22 @@ def slider(name: str, tip: str, action: Callable[[], Any], value: int = 50) -> Q
     return made
 
 
+def spinner(name: str, tip: str, action: Callable[[], Any], values: range, value: int) -> QSpinBox:
+    made = described(QSpinBox(), name, tip)
+    made.setRange(values[0], values[-1])
+    made.setValue(value)
+    made.setKeyboardTracking(False)
+    made.valueChanged.connect(lambda: action())
+    return made
+
+
 def row(*parts: QWidget | None, margin: int = 0) -> QWidget:
     """Side by side. None is a stretch."""
     made = QWidget()
     layout = QHBoxLayout(made)
     layout.setContentsMargins(margin, margin, margin, margin)
     for part in parts:
-        layout.addStretch() if part is None else layout.addWidget(part)
+        layout.addStretch(1) if part is None else layout.addWidget(part)
     return made
 
 

@@ -82,6 +82,12 @@ def arrows(points: Array, vectors: Array, longest: float, is_flat: bool) -> Any:
     return cloud.glyph(orient="arrows", scale="arrows", geom=shape)
 
 
+def curtains(picture: Picture, raised: Array) -> Any:
+    """Walls from the raised edges of the cells down to the plane, which show where a function jumps."""
+    corners = np.column_stack([picture.outlines, picture.outlines[:, ::-1] + len(raised)])
+    return pyvista.PolyData.from_regular_faces(np.vstack([raised, picture.points]), corners.astype(np.int64))
+
+
 def joined(surfaces: list[Any]) -> Any:
     present = [surface for surface in surfaces if surface.n_cells]
     return present[0].append_polydata(*present[1:]) if present else pyvista.PolyData()

@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 from PySide6.QtCore import QRectF, QSize
 from PySide6.QtGui import QImage, QPainter, QPaintEvent
-from PySide6.QtWidgets import QSizePolicy, QWidget
+from PySide6.QtWidgets import QApplication, QSizePolicy, QWidget
 
 from fem_engine.arrays import Array
 from fem_gui.widgets.theme import as_rgb
@@ -37,6 +37,9 @@ class Formula(QWidget):
         self.setAccessibleName(latex)
         self.updateGeometry()
         self.update()
+
+    def copy(self) -> None:
+        QApplication.clipboard().setText(self.latex)
 
     @property
     def _pixels(self) -> float:

@@ -1,11 +1,33 @@
 """A graph that follows the theme."""
 
+from html import escape
+from math import floor, log10
 from typing import Any
 
 import pyqtgraph
 from PySide6.QtCore import Qt, Signal
 
+from fem_gui.widgets.scales import number_text, ticks
 from fem_gui.widgets.theme import colours
+
+
+class _Axis(pyqtgraph.AxisItem):
+    """Its labels are the values themselves, and never crowd each other."""
+
+    def updateAutoSIPrefix(self) -> None:
+        """pyqtgraph would move a power of ten from the labels to a title that has no unit to take it."""
+
+    def tickValues(self, low: float, high: float, pixels: float) -> list[tuple[float, list[float]]]:
+        most = max(int(pixels / (80 if self.orientation == "bottom" else 40)), 2)
+        if not self.logMode:
+            return [(high - low, ticks(low, high, most))]
+        if high - low > most / 3 + 1:
+            return [(1, [value for value in ticks(low, high, most) if abs(value - round(value)) < 1e-9])]
+        values = [power + log10(factor) for power in range(floor(low), floor(high) + 1) for factor in (1, 2, 5)]
+        return [(1, [value for value in values if low <= value <= high])]
+
+    def tickStrings(self, values: list[float], scale: float, span: float) -> list[str]:
+        return [number_text(10.0 ** min(value, 300)) if self.logMode else number_text(value, span) for value in values]
 
 
 class Graph(pyqtgraph.PlotWidget):
@@ -13,7 +35,7 @@ class Graph(pyqtgraph.PlotWidget):
     picked = Signal(float, float)
 
     def __init__(self, name: str) -> None:
-        super().__init__(enableMenu=False)
+        super().__init__(enableMenu=False, axisItems={side: _Axis(side) for side in ("bottom", "left")})
         self.setAccessibleName(name)
         self.setAcceptDrops(False)
         self.getPlotItem().layout.setContentsMargins(6, 14, 18, 6)
@@ -21,19 +43,22 @@ class Graph(pyqtgraph.PlotWidget):
         self.scene().sigMouseMoved.connect(lambda place: self._tell(self.pointed, place))
         self.scene().sigMouseClicked.connect(lambda event: self._tell(self.picked, event.scenePos()))
 
-    def start(self, across: str, up: str) -> None:
+    def start(self, across: str, up: str, logarithmic: bool = False) -> None:
         """Empty it and name its axes."""
         self.clear()
+        self.setLogMode(logarithmic, logarithmic)
         self.setBackground(colours().paper)
         self.legend.setLabelTextColor(colours().ink)
         self.legend.setBrush(pyqtgraph.mkBrush(f"{colours().paper}d0"))
         for side, text in (("bottom", across), ("left", up)):
             axis = self.getAxis(side)
-            axis.enableAutoSIPrefix(False)
             axis.setPen(colours().lines)
             axis.setTextPen(colours().faint)
-            axis.setLabel(text)
+            axis.setLabel(escape(text))
         self.showGrid(x=True, y=True, alpha=0.18)
+
+    def place_legend(self, right: bool, top: bool) -> None:
+        self.legend.setOffset((-10 if right else 10, 10 if top else -10))
 
     def curve(self, x: Any, y: Any, colour: str, width: float = 2, dashed: bool = False, **style: Any) -> Any:
         pen = pyqtgraph.mkPen(colour, width=width, style=Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine)

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cache
 
 import numpy as np
 
 from fem_engine.arrays import Array
+
+_LARGEST_DENOMINATOR = 6000
 
 
 @dataclass(frozen=True)
@@ -72,3 +75,14 @@ def number_text(value: float, span: float = 0.0, digits: int = 4) -> str:
 def titled(name: str, unit: str) -> str:
     """A placeholder for the unit of u itself would only repeat the name."""
     return name if unit in ("", "[u]") else f"{name} ({unit})"
+
+
+def entry_text(value: float, largest: float) -> str:
+    """A fraction where it is one. What is only rounding beside `largest` reads as 0."""
+    if abs(value) <= 1e-13 * largest:
+        return "0"
+    if not abs(value) < 1e5:
+        return number_text(value, digits=2)
+    fraction = Fraction(value).limit_denominator(_LARGEST_DENOMINATOR)
+    is_fraction = abs(fraction - value) <= 1e-11 * abs(value) and len(str(abs(fraction))) <= 6
+    return str(fraction).replace("-", "−") if is_fraction else number_text(value, digits=3)

@@ -1,6 +1,7 @@
 """The one VTK viewport: named layers, a camera worked by the mouse, and annotations painted on top."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
@@ -17,10 +18,19 @@ from fem_gui.widgets.scales import ColourScale
 from fem_gui.widgets.theme import SELECTED, colours
 
 IN_FRONT = 10**9
-"""The level of a layer that nothing hides."""
+"""The level of a layer that nothing hides. The few levels just below it are hidden only by each other."""
 
 _Button = Qt.MouseButton
 _CLICK_PIXELS = 4
+
+
+class _Layer(NamedTuple):
+    actor: Any
+    dataset: Any
+    level: int
+    spread: Array | None
+    points: Array | None
+    """Before they were spread."""
 
 
 class Viewport(QWidget):
@@ -32,14 +42,19 @@ class Viewport(QWidget):
     """Also whether Ctrl was held."""
     boxed = Signal(object, object, bool)
     menu_wanted = Signal(object)
+    dragged = Signal(object)
+    dropped = Signal(object)
+    """These two follow a press that `grabs` accepted."""
 
     def __init__(self, name: str) -> None:
         super().__init__()
         self.camera, self.annotations = Camera(), Annotations()
         self.drags_box = False
         """Whether a plain drag selects, as Shift-drag always does."""
-        self.padding = (30, 30)
-        self.layers: dict[str, Any] = {}
+        self.grabs: Callable[[Array], bool] = lambda pixel: False
+        """Whether a press takes hold of something, so that dragging moves that and not the camera."""
+        self.padding, self.first_angles = (30, 30), OBLIQUE
+        self.layers: dict[str, _Layer] = {}
         self.tip = ""
         self._is_fitted = True
         self._plotter = QtInteractor(self, auto_update=False, multi_samples=4)
@@ -53,8 +68,8 @@ class Viewport(QWidget):
     def frame(self, bounds: Array, rulers: int, unit: str = "", axis_names: tuple[str, ...] = ("x", "y", "z")) -> None:
         """Say what is shown. The camera stays where it is unless that has changed."""
         notes, bounds = self.annotations, in_space(bounds)
-        if rulers != notes.rulers or self.camera.angles == FROM_ABOVE:
-            self.camera.angles = FROM_ABOVE if rulers else OBLIQUE
+        if bool(rulers) != bool(notes.rulers):
+            self.camera.angles = FROM_ABOVE if rulers else self.first_angles
         self._is_fitted |= rulers != notes.rulers or not np.allclose(bounds, notes.bounds, 0, 0.02 * np.ptp(bounds))
         notes.bounds, notes.rulers, notes.unit, notes.axis_names = bounds, rulers, unit, axis_names
 
@@ -62,7 +77,7 @@ class Viewport(QWidget):
         for name in list(self.layers):
             self.put(name, None)
         self.annotations.scale, self.annotations.legend, self.annotations.labels = None, [], []
-        self.tip = ""
+        self.annotations.spread, self.annotations.handles, self.tip = (0, 0), None, ""
 
     def put(
         self,
@@ -72,10 +87,12 @@ class Viewport(QWidget):
         level: int = 0,
         width: float = 1,
         opacity: float = 1,
+        spread: Array | None = None,
     ) -> None:
         """Replace a layer. `paint` is a colour, a scale for its values, or RGB for each piece.
 
-        Of layers that coincide, the one of higher `level` is seen.
+        Of layers that coincide, the one of higher `level` is seen. `spread` [point, 2] moves each point to the right
+        and up on the screen, so that copies side by side each turn on the spot.
         """
         if self.layers.pop(name, None) is not None:
             self._plotter.remove_actor(name, reset_camera=False, render=False)
@@ -103,7 +120,7 @@ class Viewport(QWidget):
         )
         if not dataset.GetNumberOfPolys() and not dataset.n_lines:
             actor.GetShaderProperty().AddFragmentShaderReplacement("//VTK::Color::Impl", True, _ROUND_DOTS, False)
-        self.layers[name] = actor, level
+        self.layers[name] = _Layer(actor, dataset, level, spread, None if spread is None else np.array(dataset.points))
 
     def redraw(self) -> None:
         camera, notes = self.camera, self.annotations
@@ -112,11 +129,20 @@ class Viewport(QWidget):
             area = notes.free_area(self.rect())
             padding = np.minimum(self.padding, np.array(area.size().toTuple()) / 5)
             top = 20 * (bool(notes.caption) + bool(notes.legend))
-            camera.fit(notes.bounds, padding + np.array([area.left(), top]), area.bottomRight().toTuple() - padding)
+            camera.fit(
+                notes.bounds,
+                padding + np.array([area.left(), top]),
+                area.bottomRight().toTuple() - padding,
+                notes.spread,
+            )
         extent, towards = float(np.linalg.norm(np.ptp(notes.bounds, axis=0))) or 1.0, camera.axes[2]
-        for actor, level in self.layers.values():
+        for actor, dataset, level, spread, points in self.layers.values():
+            if spread is not None:
+                dataset.points[:] = points + spread @ camera.axes[:2]
+                dataset.GetPoints().Modified()
             # Under a parallel camera, moving a layer towards the viewer changes nothing but what hides what.
-            actor.position = towards * min(level * min(0.6 * camera.step, extent / 100), 1.2 * extent)
+            lift = level * min(0.6 * camera.step, extent / 100)
+            actor.position = towards * (lift if level < IN_FRONT / 2 else extent * (1.3 + 0.02 * (level - IN_FRONT)))
         focus = camera.target + towards * ((notes.bounds.mean(axis=0) - camera.target) @ towards)
         lens = self._plotter.camera
         lens.SetFocalPoint(*focus)
@@ -180,12 +206,14 @@ class _Glass(QWidget):
         self._viewport = viewport
         self._cursor: Array = np.zeros(2)
         self._pressed: Array | None = None
-        self._is_dragging = self._is_boxing = False
+        self._is_dragging = self._is_boxing = self._is_holding = False
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._pressed = self._cursor = _pixel(event)
         wants_box = self._viewport.drags_box or bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
         self._is_dragging, self._is_boxing = False, wants_box and event.button() == _Button.LeftButton
+        self._is_holding = event.button() == _Button.LeftButton and self._viewport.grabs(self._pressed)
+        self._is_boxing &= not self._is_holding
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         previous, self._cursor = self._cursor, _pixel(event)
@@ -195,7 +223,9 @@ class _Glass(QWidget):
         self._is_dragging |= bool(np.abs(self._cursor - self._pressed).max() > _CLICK_PIXELS)
         if self._is_dragging:
             self._viewport.show_tip("")
-        if self._is_dragging and not self._is_boxing:
+        if self._is_dragging and self._is_holding:
+            self._viewport.dragged.emit(self._cursor)
+        elif self._is_dragging and not self._is_boxing:
             turns = bool(event.buttons() & _Button.LeftButton) and not self._viewport.annotations.rulers
             self._viewport.move_camera(self._cursor - previous, turns)
 
@@ -204,7 +234,9 @@ class _Glass(QWidget):
         adds = bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier)
         if start is None:
             return
-        if self._is_dragging and self._is_boxing:
+        if self._is_dragging and self._is_holding:
+            self._viewport.dropped.emit(end)
+        elif self._is_dragging and self._is_boxing:
             self._viewport.boxed.emit(np.minimum(start, end), np.maximum(start, end), adds)
         elif not self._is_dragging and event.button() == _Button.LeftButton:
             self._viewport.clicked.emit(end, adds)

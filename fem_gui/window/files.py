@@ -38,10 +38,7 @@ class Files(QObject):
     @property
     def suggested_path(self) -> Path:
         """Beside the file in use, or else beside the last one."""
-        path = self._document.path
-        if path and not is_example(path):
-            return path
-        return (self.recent[0].parent if self.recent else Path.home()) / (path.name if path else "project")
+        return self._document.suggested_path(self.recent[0].parent if self.recent else Path.home())
 
     def new(self, dim: int) -> None:
         if self.may_discard():

@@ -9,7 +9,7 @@ from threading import Thread
 from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QSettings, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
+from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
 from PySide6.QtOpenGLWidgets import QOpenGLWidget
 from PySide6.QtWidgets import QMainWindow, QMessageBox, QStackedWidget
 
@@ -56,6 +56,7 @@ class MainWindow(QMainWindow):
 
         self.gallery.new_wanted.connect(self.files.new)
         self.gallery.browse_wanted.connect(self.files.browse)
+        self.gallery.basis_wanted.connect(self._explore_basis)
         self.gallery.file_wanted.connect(self.files.open)
         self.document.opened.connect(self._show_workspace)
         for signal in (self.document.changed, self.document.history.cleanChanged, self.files.changed):
@@ -112,6 +113,10 @@ class MainWindow(QMainWindow):
         edit.addActions([dressed(undo, _Keys.Undo, "undo"), dressed(redo, _Keys.Redo, "redo")])
         add_action(edit, "Select &nothing", lambda: self.document.select(NOTHING), "Ctrl+Shift+A")
         start = add_action(view, "&Start page", self._toggle_gallery, None, "home-outline", "New projects and examples")
+        add_action(view, "&Basis functions", self._explore_basis)
+        panels: QAction = add_action(view, "Side &panels", lambda: self.workspace.show_panels(panels.isChecked()), "F9")
+        panels.setCheckable(True)
+        panels.setChecked(True)
         add_choices(view.addMenu("&Theme"), THEMES, str(self._settings.value("theme", THEMES[0])), self._set_theme)
         add_action(study, "&Cancel", self.runner.cancel, "Ctrl+.")
         about = f"Hatfield {version('hatfield')}\nFinite elements that you can see."
@@ -130,6 +135,10 @@ class MainWindow(QMainWindow):
 
     def _show_workspace(self) -> None:
         self._pages.setCurrentWidget(self.workspace)
+
+    def _explore_basis(self) -> None:
+        self._show_workspace()
+        self.workspace.show_view("Basis")
 
     def _toggle_gallery(self) -> None:
         if self.gallery.isVisible() and self._workspace:

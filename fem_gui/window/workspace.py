@@ -10,6 +10,9 @@ from fem_gui.panels.inspector import Inspector
 from fem_gui.panels.messages import Messages
 from fem_gui.panels.outline import Outline
 from fem_gui.panels.outputs import OutputsTable
+from fem_gui.views.basis import BasisView
+from fem_gui.views.convergence import ConvergenceView
+from fem_gui.views.matrix import MatrixView
 from fem_gui.views.model import ModelView
 from fem_gui.views.solution import SolutionView
 from fem_gui.views.view import View
@@ -20,6 +23,9 @@ from fem_gui.widgets.viewport import Viewport
 VIEWS: dict[str, tuple[Callable[[Computed], View], str]] = {
     "Model": (ModelView, "The mesh, where boundaries and regions are picked"),
     "Solution": (SolutionView, "The computed field"),
+    "Basis": (BasisView, "The basis functions, on one cell and on the mesh"),
+    "Matrix": (MatrixView, "The sparse matrix, and how the cells add up to it"),
+    "Convergence": (ConvergenceView, "How the error falls with the size of the cells and with the degree"),
 }
 
 
@@ -57,10 +63,14 @@ class Workspace(QSplitter):
         self.messages.counted.connect(
             lambda count: self.lists.setTabText(1, f"Messages ({count})" if count else "Messages")
         )
+        self._document.opened.connect(self._arrange)
         self._document.opened.connect(lambda: self.show_view("Model"))
         self._document.selection_changed.connect(self._follow_selection)
         computed.changed.connect(self._show_first_problem)
         self._document.selection_changed.connect(self._show_first_problem)
+        self._shows_panels = True
+        self.tabs.currentChanged.connect(self._arrange)
+        self._arrange()
         computed.solved.connect(self._show_solution)
         computed.announced.connect(self._draw_attention)
 
@@ -75,8 +85,23 @@ class Workspace(QSplitter):
     def show_view(self, name: str) -> None:
         self.tabs.setCurrentWidget(self.views[name])
 
+    def show_panels(self, shown: bool) -> None:
+        self._shows_panels = shown
+        self._arrange()
+
+    def _arrange(self) -> None:
+        """With no project there is only the Basis view. The views of the method need the room of the lists."""
+        is_open = self._document.is_open
+        for index, name in enumerate(self.views):
+            self.tabs.setTabEnabled(index, is_open or name == "Basis")
+        for panel in (self.outline, self.inspector):
+            panel.setVisible(is_open and self._shows_panels)
+        self.lists.setVisible(
+            is_open and self._shows_panels and self.view in (self.views["Model"], self.views["Solution"])
+        )
+
     def release(self) -> None:
-        for name, splitter in self._splitters.items():
+        for name, splitter in self._splitters.items() if self._document.is_open else ():
             self._settings.setValue(name, splitter.saveState())
         for viewport in self.findChildren(Viewport):
             viewport.release()
@@ -94,6 +119,8 @@ class Workspace(QSplitter):
     def _draw_attention(self, notice: Notice) -> None:
         if notice.location:
             self._go_to(notice)
+        elif notice.level != "note" and not self.lists.isVisible():
+            self.banner.say(notice.level, notice.text)
         elif notice.level != "note":
             self.lists.setCurrentWidget(self.messages)
 

@@ -74,6 +74,7 @@ class User:
 
     def type(self, name, text, then=Qt.Key.Key_Return):
         field = self.find(name)
+        field = field.findChild(QLineEdit) or field
         QTest.mouseClick(field, LEFT)
         QTest.keyClick(field, Qt.Key.Key_A, CTRL)
         QTest.keyClick(field, Qt.Key.Key_Delete)
