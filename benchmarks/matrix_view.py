@@ -15,7 +15,9 @@ from fem_gui.widgets.matrix_canvas import MatrixCanvas, Shown
 if __name__ == "__main__":
     application = QApplication([])
     square = fe.Rectangle(name="square", min=(0, 0), max=(1, 1))
-    algebra, _ = matrix_of(fe.Project(shape=[square], mesh=fe.MeshSettings(divisions=(500, 500))), Wanted(is_banded=True))
+    algebra, _ = matrix_of(
+        fe.Project(shape=[square], mesh=fe.MeshSettings(divisions=(500, 500))), Wanted(is_banded=True)
+    )
     canvas = MatrixCanvas("Matrix")
     canvas.resize(700, 640)
     canvas.show_matrix(Shown(algebra.system.matrix, algebra.system.unknowns, algebra.system.load))

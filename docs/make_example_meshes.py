@@ -8,13 +8,6 @@ import gmsh
 EXAMPLES = Path(__file__).parents[1] / "resources" / "examples"
 
 
-def cable() -> None:
-    occ = gmsh.model.occ
-    wire, sheath = occ.addCircle(4, 0, 0, 3), occ.addCircle(0, 0, 0, 10)
-    occ.addPlaneSurface([occ.addCurveLoop([sheath]), occ.addCurveLoop([wire])])
-    write("cable.msh", 2, 1.1, "insulation", {"wire": [wire], "sheath": [sheath]})
-
-
 def bend() -> None:
     occ = gmsh.model.occ
     ring, _ = occ.cut([(2, occ.addDisk(40, 0, 0, 20, 20))], [(2, occ.addDisk(40, 0, 0, 11, 11))])
@@ -38,6 +31,5 @@ def write(name: str, dim: int, size: float, region: str, boundaries: dict[str, l
 if __name__ == "__main__":
     gmsh.initialize(readConfigFiles=False)
     gmsh.option.setNumber("General.Terminal", 0)
-    cable()
     bend()
     gmsh.finalize()

@@ -49,6 +49,12 @@ def screenshots(window: MainWindow) -> None:
     settle(window)
     window.grab().save(str(PICTURES / "window.png"))
 
+    solved(window, "Off-centre")
+    window.workspace.show_view("Draw")
+    window.document.select(Picked("shape", ("wire",)))
+    settle(window)
+    window.grab().save(str(PICTURES / "drawing.png"))
+
     solved(window, "Eight")
     window.workspace.show_panels(False)
     window.resize(1100, 760)

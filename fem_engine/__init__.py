@@ -8,16 +8,17 @@ if TYPE_CHECKING:
     from fem_engine.physics.conditions import Dirichlet, Neumann, Robin
     from fem_engine.physics.general import General
     from fem_engine.project.outputs import ErrorNorm, Flux, Integral, Maximum, Mean, Minimum, PointValue
-    from fem_engine.project.project import MeshSettings, Method, Project, Region
-    from fem_engine.project.shapes import Box, Interval, Rectangle
+    from fem_engine.project.project import Geometry, MeshSettings, Method, Project, Region
+    from fem_engine.project.shapes import Box, CadFile, Circle, Cylinder, Ellipse, Interval, Polygon, Rectangle, Sphere
     from fem_engine.project.storage import load, save
     from fem_engine.results.solution import Solution
     from fem_engine.studies.steady import solve
 
 __all__ = [
-    "Box", "Dirichlet", "ErrorNorm", "Flux", "General", "HatfieldError", "InputError", "Integral", "Interval",
-    "Maximum", "Mean", "MeshSettings", "Method", "Minimum", "Neumann", "PointValue", "Project", "Rectangle", "Region",
-    "Robin", "Solution", "SolveError", "load", "save", "solve",
+    "Box", "CadFile", "Circle", "Cylinder", "Dirichlet", "Ellipse", "ErrorNorm", "Flux", "General", "Geometry",
+    "HatfieldError", "InputError", "Integral", "Interval", "Maximum", "Mean", "MeshSettings", "Method", "Minimum",
+    "Neumann", "PointValue", "Polygon", "Project", "Rectangle", "Region", "Robin", "Solution", "SolveError", "Sphere",
+    "load", "save", "solve",
 ]  # fmt: skip
 
 _HOMES = (

@@ -57,12 +57,14 @@ def _parser() -> argparse.ArgumentParser:
     solve = commands.add_parser("solve", help="solve a project and print its outputs", allow_abbrev=False)
     solve.add_argument("file", type=Path, metavar="PROJECT", help="a project file")
     solve.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="override a parameter or a key")
-    solve.add_argument("--out", action="append", default=[], type=Path, metavar="FILE", help="write the field (.vtu)")
+    solve.add_argument(
+        "--out", action="append", default=[], type=Path, metavar="FILE", help="write the field (.vtu) or mesh (.msh)"
+    )
     solve.add_argument("--matrix", type=Path, metavar="FILE", help="write the matrix, before Dirichlet conditions")
     solve.set_defaults(command=_solve, describe=_describe_solution)
 
-    info = commands.add_parser("info", help="describe a mesh file or a project's mesh", allow_abbrev=False)
-    info.add_argument("file", type=Path, metavar="FILE", help="a mesh or project file")
+    info = commands.add_parser("info", help="describe a mesh or CAD file, or a project's mesh", allow_abbrev=False)
+    info.add_argument("file", type=Path, metavar="FILE", help="a mesh, CAD or project file")
     info.set_defaults(command=_info, describe=_describe_mesh)
     for command in (solve, info):
         command.add_argument("--json", action="store_true", help="print one JSON object and nothing else")
@@ -71,18 +73,21 @@ def _parser() -> argparse.ArgumentParser:
 
 # The engine is imported inside the commands, so that --help answers at once.
 def _solve(options: argparse.Namespace) -> dict[str, Any]:
+    from fem_engine.formats.cad import cad_kind
     from fem_engine.formats.matrix import write_matrix
     from fem_engine.formats.reading import format_of
-    from fem_engine.project.storage import blaming, is_project_file, load_with
+    from fem_engine.project.storage import blaming, files_of, is_project_file, load_with
     from fem_engine.results.export import check_suffix, export
     from fem_engine.studies.steady import run
 
-    if not is_project_file(options.file) and format_of(options.file):
-        raise InputError(f"{options.file} is a mesh. Open it in the window, or name it in a project as mesh.file.")
+    if not is_project_file(options.file) and (format_of(options.file) or cad_kind(options.file)):
+        raise InputError(
+            f"{options.file} is a mesh or a shape, not a project. Open it in the window, or name it in one."
+        )
     project = load_with(options.file, options.set)
     for path in options.out:
         check_suffix(path)
-    inputs = [options.file.resolve(), *([Path(project.mesh.file).resolve()] if project.mesh.file else [])]
+    inputs = [path.resolve() for path in (options.file, *files_of(project))]
     for path in filter(None, [*options.out, options.matrix]):
         if path.resolve() in inputs:
             raise InputError(f"Writing {path} would overwrite what is being solved. Choose another name.")
@@ -103,20 +108,23 @@ def _solve(options: argparse.Namespace) -> dict[str, Any]:
 
 
 def _info(options: argparse.Namespace) -> dict[str, Any]:
+    from fem_engine.geometry.meshing import survey
     from fem_engine.mesh.summary import summary
-    from fem_engine.mesh.validity import check_cells
-    from fem_engine.problem.meshing import make_mesh
+    from fem_engine.problem.meshing import check_mesh, make_mesh
     from fem_engine.project.storage import blaming, is_project_file, open_any
 
     project = open_any(options.file)
     with blaming(options.file) if is_project_file(options.file) else nullcontext():
         try:
+            if project.shape and not is_project_file(options.file):
+                drawn = survey(project)
+                return {"dim": drawn.dim, "unit": project.unit, "measure": drawn.measure, "warnings": list(drawn.notes)}
             mesh = make_mesh(project)
         except InputError as error:
             raise error if is_project_file(options.file) else InputError(error.message) from None
     found = summary(mesh)
     try:
-        check_cells(mesh)
+        check_mesh(project, mesh)
     except InputError as error:
         found["warnings"].append(error.message)
     return found
@@ -129,11 +137,11 @@ def _describe_solution(found: dict[str, Any]) -> Iterator[str]:
 
 
 def _describe_mesh(found: dict[str, Any]) -> Iterator[str]:
-    cells = ", ".join(f"{count:,} {name}" for name, count in found["cells"].items())
+    cells = ", ".join(f"{count:,} {name}" for name, count in found.get("cells", {}).items())
     measure, power = [("Length", ""), ("Area", "^2"), ("Volume", "^3")][found["dim"] - 1]
-    yield f"{found['dim']}D mesh of {cells} cells and {found['vertices']:,} vertices"
+    yield f"{found['dim']}D " + (f"mesh of {cells} cells and {found['vertices']:,} vertices" if cells else "shape")
     yield f"{measure}: {found['measure']:.8g} {found['unit']}{power}"
-    for key, members in (("boundaries", "facets"), ("regions", "cells")):
+    for key, members in (("boundaries", "facets"), ("regions", "cells")) if cells else ():
         yield f"{key.capitalize()}:{'' if found[key] else ' none'}"
         yield from (f"  {name}: {count:,} {members}" for name, count in found[key].items())
 

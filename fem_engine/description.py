@@ -2,10 +2,20 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import PurePath
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, StrictFloat, StrictInt, StrictStr, ValidationError, WrapValidator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    StrictFloat,
+    StrictInt,
+    StrictStr,
+    ValidationError,
+    WrapValidator,
+)
 from pydantic_core import PydanticCustomError
 
 
@@ -30,6 +40,8 @@ Tensor = Annotated[
 ]
 Names = Annotated[StrictStr | tuple[StrictStr, ...], expecting("a name in quotes, or a list of them")]
 
+PathText = Annotated[StrictStr, BeforeValidator(lambda path: path.as_posix() if isinstance(path, PurePath) else path)]
+
 Shape = Literal["scalar", "vector", "tensor", "number", "point", "result", "text", "boundaries", "regions", "choice"]
 
 
@@ -52,7 +64,7 @@ class Description(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
     label: ClassVar[str] = ""
-    formula: ClassVar[str] = ""
+    latex: ClassVar[str] = ""
     """LaTeX for the equation that it stands for."""
     explanation: ClassVar[str] = ""
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import Self
 
 Location = tuple[str | int, ...]
 """The path to a value in a project, such as ("boundary", 0, "value")."""
@@ -10,13 +11,20 @@ _NAMES_LISTED = 12
 
 
 class HatfieldError(Exception):
-    """A failure with a message for the user, and where known the key (`location`) and the `cells` at fault."""
+    """A failure with a message for the user, and where known the key (`location`), `cells` and `points` at fault."""
 
-    def __init__(self, message: str, location: Location = (), cells: Iterable[int] = ()) -> None:
+    def __init__(
+        self, message: str, location: Location = (), cells: Iterable[int] = (), points: Iterable[Iterable[float]] = ()
+    ) -> None:
         super().__init__(message)
         self.message = message
         self.location = location
         self.cells = tuple(int(cell) for cell in cells)
+        self.points = tuple(tuple(map(float, point)) for point in points)
+
+    def at(self, location: Location) -> Self:
+        """The same failure, blamed on a key."""
+        return type(self)(self.message, location, self.cells, self.points)
 
     def __str__(self) -> str:
         return f"{dotted(self.location)}: {self.message}" if self.location else self.message
@@ -46,6 +54,10 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
         return "There are none to choose from."
     more = ", ..." if len(names) > _NAMES_LISTED else ""
     return f"Choose from: {', '.join(names[:_NAMES_LISTED])}{more}."
+
+
+def roughly(count: float) -> str:
+    return f"{float(f'{count:.2g}'):,.0f}"
 
 
 def point_text(coordinates: Iterable[float]) -> str:

@@ -25,7 +25,11 @@ def check_cell_count(count: int, location: Location) -> None:
         reason = "they would not fit in this machine's memory"
     else:
         return
-    raise InputError(f"The mesh would have {count:,} cells, and {reason}. Make it coarser.", location)
+    raise InputError(f"The mesh would have about {count:,} cells, and {reason}. Make it coarser.", location)
+
+
+def check_refined_count(count: int, dim: int, times: int, location: Location) -> None:
+    check_cell_count(count * 2 ** (dim * min(times, 40)), location)
 
 
 def check_matrix_size(entries: int) -> None:

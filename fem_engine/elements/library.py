@@ -135,3 +135,9 @@ CELL_TYPES: dict[str, Callable[[], Element]] = {
 
 def cell_type(cell: Cell, nodes: int) -> str:
     return cell.name if nodes == len(cell.vertices) else f"{cell.name}{nodes}"
+
+
+def degree_of(name: str) -> int:
+    """Of the family with this name, or 1 where there is none."""
+    family = (FAMILIES | _Q_SPELLINGS).get(name)
+    return family.on(family.cells[0]).degree if family else 1

@@ -2,7 +2,11 @@
 
 import math
 from collections.abc import Collection, Mapping
+from typing import Any
 
+import numpy as np
+
+from fem_engine.arrays import Array
 from fem_engine.errors import InputError, Location, suggestion
 from fem_engine.expressions.functions import FUNCTIONS
 from fem_engine.expressions.parser import LOGIC_WORDS, parse
@@ -55,6 +59,21 @@ class Scope:
 
     def number(self, value: float | str, location: Location) -> float:
         return float(self.expression(value, location, variables=()).evaluate({}))
+
+    def numbers(self, value: Any, count: int, location: Location) -> Array:
+        items = value if isinstance(value, tuple) else (value,)
+        if len(items) != count:
+            raise InputError(
+                f"This needs {count} numbers, one for each axis, and has {len(items)}. Correct it.", location
+            )
+        return np.array([self.number(item, (*location, axis)) for axis, item in enumerate(items)])
+
+    def positive(self, value: float | str, location: Location) -> float:
+        if (number := self.number(value, location)) <= 0:
+            raise InputError(f"This is {number:g}. Make it greater than 0.", location)
+        if not 1e-30 < number < 1e30:
+            raise InputError(f"This is {number:g}, which is too extreme to compute with. Check its exponent.", location)
+        return number
 
     def count(self, value: float | str, location: Location, least: int) -> int:
         number = self.number(value, location)

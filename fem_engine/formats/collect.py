@@ -50,9 +50,14 @@ def collect(points: Array, batches: Sequence[Elements]) -> Draft:
         if batch.dim == dim - 1:
             corners = _CORNERS_OF_FACETS.get(batch.type.rstrip("0123456789"))
             for group, rows in batch.groups.items():
-                boundaries[group].append(batch.nodes[rows, :corners])
+                boundaries[group] += [batch.nodes[rows, :corners]] * bool(len(rows))
     merged = {name: np.unique(np.concatenate(parts)) for name, parts in regions.items()}
-    return Draft(points, cells, {name: own for name, own in merged.items() if len(own)}, dict(boundaries))
+    return Draft(
+        points,
+        cells,
+        {name: own for name, own in merged.items() if len(own)},
+        {name: own for name, own in boundaries.items() if own},
+    )
 
 
 def rows_by_tag(tags: Array) -> dict[int, Array]:

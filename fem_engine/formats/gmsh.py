@@ -24,7 +24,7 @@ class _Type(NamedTuple):
     nodes: int
 
 
-_TYPES = {
+TYPES = {
     1: _Type("line", 1, 2),
     2: _Type("triangle", 2, 3),
     3: _Type("quad", 2, 4),
@@ -46,7 +46,7 @@ _TYPES = {
     19: _Type("pyramid13", 3, 13),
 }
 _HEXAHEDRON20 = [*range(8), 8, 11, 13, 9, 16, 18, 19, 17, 10, 12, 14, 15]
-_TO_VTK_ORDER = {
+TO_VTK_ORDER = {
     "tetra10": [*range(8), 9, 8],
     "hexahedron20": _HEXAHEDRON20,
     "hexahedron27": [*_HEXAHEDRON20, 22, 23, 21, 24, 20, 25, 26],
@@ -114,9 +114,9 @@ def _physical_names(content: bytes) -> dict[tuple[int, int], str]:
 
 
 def _type(number: int) -> _Type:
-    if number not in _TYPES:
+    if number not in TYPES:
         raise InputError(f"It holds elements of Gmsh's type {number}, above second order. Set Mesh.ElementOrder to 2.")
-    return _TYPES[number]
+    return TYPES[number]
 
 
 def _named(batch: _Batch, node_tags: Array, names: dict[tuple[int, int], str]) -> Elements:
@@ -130,7 +130,7 @@ def _named(batch: _Batch, node_tags: Array, names: dict[tuple[int, int], str]) -
         # A negative tag only says that the group holds the entity reversed.
         name = names.get((kind.dim, abs(tag))) or str(abs(tag))
         groups[name] = np.concatenate([groups.get(name, own[:0]), own])
-    return Elements(kind.name, kind.dim, nodes[:, _TO_VTK_ORDER.get(kind.name, slice(None))], groups)
+    return Elements(kind.name, kind.dim, nodes[:, TO_VTK_ORDER.get(kind.name, slice(None))], groups)
 
 
 def _nodes_2(stream: Stream) -> tuple[Array, Array]:
@@ -141,7 +141,7 @@ def _nodes_2(stream: Stream) -> tuple[Array, Array]:
 
 def _elements_2(stream: Stream) -> Iterator[_Batch]:
     count, numbers = stream.count_line(), stream.rest()
-    sizes = np.array([_TYPES[number].nodes if number in _TYPES else 0 for number in range(max(_TYPES) + 1)])
+    sizes = np.array([TYPES[number].nodes if number in TYPES else 0 for number in range(max(TYPES) + 1)])
     if not 0 <= count <= len(numbers):
         raise damaged("$Elements holds less than its count says")
     types, physical, starts, end = _scan_elements(numbers, count, sizes, stream.is_binary)

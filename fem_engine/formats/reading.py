@@ -35,7 +35,9 @@ def known_format(path: Path) -> Format:
     format = format_of(path)
     if format is None:
         offered = " or ".join(f"{format.name} ({format.suffixes[0]})" for format in FORMATS)
-        raise InputError(f"The format of {path.name} is not known. Export the mesh as {offered}.")
+        raise InputError(
+            f"The format of {path.name} is not known. Export a mesh as {offered}, or a shape as DXF, STEP or STL."
+        )
     return format
 
 

@@ -1,8 +1,9 @@
 """VTK's XML format for unstructured grids, through meshio."""
 
 import io
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import redirect_stderr
+from html import escape
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,8 @@ from fem_engine.formats.collect import Elements, collect, rows_by_tag
 from fem_engine.mesh.build import Draft
 
 _MOST_GROUPS = 256
+# Arrays of 0 and 1 for named groups, which may overlap. Hatfield writes these.
+_FLAGS = ("region ", "boundary ")
 _NOT_GROUPS = ("gmsh:geometrical", "vtkOriginalCellIds", "vtkGhostType", "GlobalElementId")
 # VTK's cells of any order, which at first and second order have their nodes where the fixed types do.
 _LAGRANGE = {
@@ -47,7 +50,8 @@ def read(path: Path) -> Draft:
     tags = {name: parts for name, parts in found.cell_data.items() if name not in _NOT_GROUPS and _are_tags(parts)}
     batches = []
     for index, (block, dim) in enumerate(zip(found.cells, dims, strict=True)):
-        groups = {
+        flags = {name: parts for name, parts in tags.items() if name.startswith(_FLAGS)}
+        groups = {name.partition(" ")[2]: np.flatnonzero(parts[index]) for name, parts in flags.items()} or {
             f"{name}.{tag}" if len(tags) > 1 else str(tag): rows
             for name, parts in tags.items()
             for tag, rows in rows_by_tag(np.ravel(parts[index])).items()
@@ -63,6 +67,21 @@ def write(path: Path, points: Array, cells: Mapping[str, Array], point_data: Map
     in_space = np.pad(points, [(0, 0), (0, 3 - points.shape[1])])
     with replacing(path) as scratch:
         meshio.vtu.write(str(scratch), meshio.Mesh(in_space, list(cells.items()), point_data=dict(point_data)))
+
+
+def write_groups(path: Path, points: Array, batches: Sequence[Elements]) -> None:
+    import meshio
+
+    dim = max(batch.dim for batch in batches)
+    flags: dict[str, list[Array]] = {}
+    for index, batch in enumerate(batches):
+        for name, rows in batch.groups.items():
+            # meshio writes names into the XML as they are.
+            key = escape(f"{_FLAGS[batch.dim < dim]}{name}").encode("ascii", "xmlcharrefreplace").decode()
+            flags.setdefault(key, [np.zeros(len(other.nodes), dtype=np.uint8) for other in batches])[index][rows] = 1
+    in_space, cells = np.pad(points, [(0, 0), (0, 3 - points.shape[1])]), [(b.type, b.nodes) for b in batches]
+    with replacing(path) as scratch:
+        meshio.vtu.write(str(scratch), meshio.Mesh(in_space, cells, cell_data=flags))
 
 
 def _are_tags(parts: list[Array]) -> bool:

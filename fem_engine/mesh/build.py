@@ -25,6 +25,8 @@ class Draft:
     boundaries: dict[str, list[Array]] = field(default_factory=dict)
     """Each boundary's facets by their corners, as arrays [facet, corner]."""
     notes: tuple[str, ...] = ()
+    refinements: int = 0
+    """How many of the project's have been made already, by a mesher that knows the true shape."""
 
 
 def build_mesh(draft: Draft, unit: str = "m") -> Mesh:
@@ -52,11 +54,13 @@ def build_mesh(draft: Draft, unit: str = "m") -> Mesh:
     boundaries, notes = {}, list(draft.notes)
     for name, parts in draft.boundaries.items():
         facets = np.concatenate([np.empty(0, dtype=np.int32), *(next(found) for _ in parts)])
-        if strays := np.count_nonzero(facets < 0):
+        strays = np.count_nonzero(facets < 0)
+        if strays:
             notes.append(f"{strays:,} of the {len(facets):,} facets of '{name}' are sides of no cell and are left out.")
         if strays < len(facets):
             boundaries[name] = np.unique(facets[facets >= 0])
-    return Mesh(points, tuple(blocks), facet_cells, facet_sides, draft.regions, boundaries, unit, tuple(notes))
+    regions = {name: cells for name, cells in draft.regions.items() if len(cells)}
+    return Mesh(points, tuple(blocks), facet_cells, facet_sides, regions, boundaries, unit, tuple(notes))
 
 
 def boundary_corners(mesh: Mesh, facets: Array) -> list[Array]:

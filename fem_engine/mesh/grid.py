@@ -23,16 +23,21 @@ def cells_per_box(cell: Cell) -> int:
 
 def grid(name: str, ticks: Sequence[Array], cell: Cell) -> Draft:
     """The grid through the coordinates `ticks` of each axis. Points are numbered with x running fastest."""
-    counts = [len(along) for along in ticks]
-    numbers = np.arange(np.prod(counts), dtype=np.int32).reshape(counts, order="F")
-    points = np.column_stack([axis.ravel(order="F") for axis in np.meshgrid(*ticks, indexing="ij")])
-    cells = _fill(numbers, cell.is_simplex)
+    numbers, points = lattice(ticks)
+    cells = fill(numbers, cell.is_simplex)
     boundaries = {
-        f"{name}.{side}": [_fill(np.asarray(numbers.take(end, axis=axis)), cell.is_simplex)]
+        f"{name}.{side}": [fill(np.asarray(numbers.take(end, axis=axis)), cell.is_simplex)]
         for axis, sides in enumerate(SIDES[cell.dim])
         for side, end in zip(sides, (0, -1), strict=True)
     }
     return Draft(points, {cell.name: cells}, {name: np.arange(len(cells))}, boundaries)
+
+
+def lattice(ticks: Sequence[Array]) -> tuple[Array, Array]:
+    """The points' numbers as an array with an index for each axis, and the points."""
+    counts = [len(along) for along in ticks]
+    numbers = np.arange(np.prod(counts), dtype=np.int32).reshape(counts, order="F")
+    return numbers, np.column_stack([axis.ravel(order="F") for axis in np.meshgrid(*ticks, indexing="ij")])
 
 
 def _pattern(dim: int, simplices: bool) -> Array:
@@ -42,7 +47,7 @@ def _pattern(dim: int, simplices: bool) -> Array:
     return (VERTEX, LINE, QUAD, HEXAHEDRON)[dim].corners.astype(int)[None]
 
 
-def _fill(numbers: Array, simplices: bool) -> Array:
+def fill(numbers: Array, simplices: bool) -> Array:
     """The cells [cell, corner] between an array of point numbers."""
 
     def shifted(corner: Array) -> Array:

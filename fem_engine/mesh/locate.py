@@ -35,10 +35,10 @@ def locate(mesh: Mesh, point: Array) -> tuple[list[Sample], float]:
 
 
 def nearest_in(mesh: Mesh, block: Block, rows: Array, point: Array) -> Sample:
-    """In each of some cells, the place that maps to `point`, by Newton's method kept inside the cell."""
+    """In each cell, the place that maps to `point` [axis] or [axis, cell], by Newton's method inside it."""
     sample = Sample(mesh, block, rows, np.tile(block.cell.centre, (len(rows), 1, 1)))
     for _ in range(1 if block.is_affine else _NEWTON_STEPS):
-        miss = (point[:, None, None] - sample.x) * mesh.metres_per_unit
+        miss = (point.reshape(len(point), -1, 1) - sample.x) * mesh.metres_per_unit
         reference = block.cell.clamp(sample.reference + np.einsum("ag...,g...->...a", sample.inverse, miss))
         moved = np.abs(reference - sample.reference).max()
         sample = replace(sample, reference=reference)

@@ -1,5 +1,6 @@
 """Names for the parts of the boundary that a mesh leaves unnamed, so that each can be clicked."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from itertools import count
 
@@ -18,7 +19,7 @@ SHARP_DEGREES = 40
 MOST_PATCHES = 200
 
 
-def with_patches(mesh: Mesh) -> Mesh:
+def with_patches(mesh: Mesh, reserved: Collection[str] = ()) -> Mesh:
     """Split the unnamed boundary at its sharp corners into patch1, patch2, ..., ordered by x, then y, then z."""
     facets = np.setdiff1d(mesh.exterior, np.concatenate([[-1], *mesh.boundaries.values()]))
     if not len(facets):
@@ -32,7 +33,7 @@ def with_patches(mesh: Mesh) -> Mesh:
     members = [labels == label for label in range(labels.max() + 1)]
     middles = np.array([places[own].mean(axis=0) for own in members])
     order = np.lexsort(np.round((middles - mesh.bounds[0]) / (mesh.extent or 1), 6).T[::-1])
-    names = (f"patch{number}" for number in count(1) if f"patch{number}" not in mesh.boundaries)
+    names = (f"patch{number}" for number in count(1) if f"patch{number}" not in {*mesh.boundaries, *reserved})
     return replace(mesh, boundaries=mesh.boundaries | {next(names): facets[members[label]] for label in order})
 
 

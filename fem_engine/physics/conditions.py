@@ -13,7 +13,7 @@ class Dirichlet(Condition):
     """u = value"""
 
     label = "Dirichlet"
-    formula = r"u = g"
+    latex = r"u = g"
     explanation = "The value of u is given. It wins over any other condition that it meets."
 
     kind: Literal["dirichlet"] = "dirichlet"
@@ -24,7 +24,7 @@ class Neumann(Condition):
     """n . diffusion grad u = value, so a positive value flows in"""
 
     label = "Neumann"
-    formula = r"n\cdot k\,\nabla u = g"
+    latex = r"n\cdot k\,\nabla u = g"
     explanation = "The flux is given. n points outward, so a positive g flows in."
 
     kind: Literal["neumann"] = "neumann"
@@ -38,7 +38,7 @@ class Robin(Condition):
     """n . diffusion grad u + alpha u = value"""
 
     label = "Robin"
-    formula = r"n\cdot k\,\nabla u + \alpha\,u = g"
+    latex = r"n\cdot k\,\nabla u + \alpha\,u = g"
     explanation = "n points outward, so g − αu flows in. For cooling to an ambient value, g is α times that value."
 
     kind: Literal["robin"] = "robin"

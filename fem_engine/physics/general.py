@@ -11,7 +11,7 @@ class General(Physics):
     """-div(diffusion grad u) + convection . grad u + reaction u = source"""
 
     label = "General equation"
-    formula = r"-\nabla\cdot(k\,\nabla u) + b\cdot\nabla u + c\,u = f"
+    latex = r"-\nabla\cdot(k\,\nabla u) + b\cdot\nabla u + c\,u = f"
     explanation = "Coefficients are in SI units, whatever the unit of length. Each may be an expression of x, y and z."
 
     kind: Literal["general"] = "general"

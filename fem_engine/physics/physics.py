@@ -32,7 +32,7 @@ class Selector(Description):
 
 
 class Condition(Selector):
-    formula = r"n\cdot k\,\nabla u = 0"
+    latex = r"n\cdot k\,\nabla u = 0"
     explanation = "With no condition, nothing flows in or out."
 
     def form(self, values: Values) -> Form:

@@ -1,34 +1,34 @@
 """From a project to its mesh."""
 
-from math import prod
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from fem_engine.arrays import Array
-from fem_engine.elements.cells import CELLS, Cell
 from fem_engine.elements.library import CELL_TYPES
-from fem_engine.errors import InputError, Location, suggestion
+from fem_engine.errors import InputError, suggestion
 from fem_engine.expressions.scope import Scope
 from fem_engine.formats.reading import read_mesh
-from fem_engine.limits import check_cell_count
+from fem_engine.geometry.grids import is_grid, refinements
+from fem_engine.geometry.meshing import mesh_shapes, wants_curved_cells
+from fem_engine.limits import check_refined_count
 from fem_engine.mesh.build import Draft, build_mesh, straightened
-from fem_engine.mesh.grid import cells_per_box, grid
+from fem_engine.mesh.conformity import check_conformity
 from fem_engine.mesh.mesh import Mesh
 from fem_engine.mesh.patches import with_patches
 from fem_engine.mesh.refine import refined
+from fem_engine.mesh.validity import check_cells
 from fem_engine.progress import report
 from fem_engine.project.project import MeshSettings, Project
 
-_DEFAULT_DIVISIONS = {1: 20, 2: 24, 3: 10}
-"""Along the longest side."""
-_MOST_REFINEMENTS = 40
+# Beyond this a typed mesh is the work of a program, not of a hand.
+_MOST_FACETS_CHECKED = 20_000
 
 
 def mesh_inputs(project: Project) -> tuple[Any, ...]:
     """Projects that agree in these have the same mesh, while its file is unchanged."""
-    return project.shape, project.mesh, project.unit, project.parameters
+    curves = bool(project.shape) and not is_grid(project) and wants_curved_cells(project)
+    return project.shape, project.geometry, project.mesh, project.unit, project.parameters, curves
 
 
 def make_mesh(project: Project) -> Mesh:
@@ -46,19 +46,21 @@ def draft_mesh(project: Project) -> Draft:
         raise InputError("There is nothing to solve on. Add a shape, a mesh file, or points and cells.", ("mesh",))
     if len(given) > 1:
         raise InputError(f"The mesh is given twice, by {given[0]} and by {given[1]}. Keep one.", ("mesh",))
+    if not typed and (settings.boundaries or settings.regions):
+        key = "boundaries" if settings.boundaries else "regions"
+        raise InputError("Only a typed mesh takes names here. Select by 'on' or 'where' instead.", ("mesh", key))
     if project.shape:
-        report("Meshing")
-        return _grid(project, scope)
-    for key in ("divisions", "cell"):
-        if getattr(settings, key) is not None:
-            raise InputError(f"This applies to a shape, and the mesh comes from {given[0]}. Remove it.", ("mesh", key))
+        return mesh_shapes(project)
+    for_shapes = [("mesh", key) for key in ("size", "divisions", "cell") if getattr(settings, key) is not None]
+    for location in for_shapes + [("geometry", key) for key, value in project.geometry if value is not None]:
+        raise InputError(f"This applies to shapes, and the mesh comes from {given[0]}. Remove it.", location)
     if settings.file is None:
         return _typed(settings, scope)
     report("Reading the mesh")
     try:
         return read_mesh(Path(settings.file))
     except InputError as error:
-        raise InputError(error.message, ("mesh", "file")) from None
+        raise error.at(("mesh", "file")) from None
 
 
 def finish_mesh(project: Project, draft: Draft) -> Mesh:
@@ -67,65 +69,22 @@ def finish_mesh(project: Project, draft: Draft) -> Mesh:
     try:
         mesh = build_mesh(draft, project.unit)
     except InputError as error:
-        raise InputError(error.message, ("mesh",), error.cells) from None
+        raise error.at(("mesh",)) from None
     if not project.mesh.curved:
         mesh = straightened(mesh)
-    mesh = with_patches(mesh)
-    times = _refinements(project, mesh.cell_count, mesh.dim)
+    mesh = with_patches(mesh, reserved=draft.boundaries)
+    times = refinements(project) - draft.refinements
+    check_refined_count(mesh.cell_count, mesh.dim, times, ("mesh", "refine"))
     for done in range(times):
         report("Refining", done / times)
         mesh = refined(mesh)
     return mesh
 
 
-def shape_bounds(project: Project, scope: Scope) -> Array:
-    """[lowest or highest, axis] of the project's one shape."""
-    shape = project.shape[0]
-    if len(project.shape) > 1:
-        raise InputError("A grid covers one shape. Remove the others, or load a mesh file.", ("shape", 1))
-    low, high = (_numbers(getattr(shape, key), shape.dim, ("shape", 0, key), scope) for key in ("min", "max"))
-    if not (low < high).all():
-        raise InputError("The shape has no inside. Make max greater than min along every axis.", ("shape", 0, "max"))
-    return np.array([low, high])
-
-
-def grid_cell(project: Project) -> Cell:
-    fitting = [cell for cell in CELLS.values() if cell.dim == project.shape[0].dim]
-    cell = CELLS[project.mesh.cell] if project.mesh.cell else fitting[0]
-    if cell not in fitting:
-        names = " or ".join(cell.name for cell in fitting)
-        raise InputError(f"A {project.shape[0].kind} cannot hold {cell.name} cells. Use {names}.", ("mesh", "cell"))
-    return cell
-
-
-def grid_divisions(project: Project, scope: Scope) -> list[int]:
-    sides, location = np.ptp(shape_bounds(project, scope), axis=0), ("mesh", "divisions")
-    if project.mesh.divisions is None:
-        return [max(round(_DEFAULT_DIVISIONS[len(sides)] * side / sides.max()), 2) for side in sides]
-    counts = _numbers(project.mesh.divisions, len(sides), location, scope)
-    return [scope.count(count, (*location, axis), least=1) for axis, count in enumerate(counts.tolist())]
-
-
-def _grid(project: Project, scope: Scope) -> Draft:
-    bounds, cell, divisions = shape_bounds(project, scope), grid_cell(project), grid_divisions(project, scope)
-    count = prod(divisions) * cells_per_box(cell)
-    check_cell_count(count, ("mesh", "divisions"))
-    _refinements(project, count, cell.dim)
-    ticks = [np.linspace(low, high, count + 1) for low, high, count in zip(*bounds, divisions, strict=True)]
-    return grid(project.shape[0].name, ticks, cell)
-
-
-def _refinements(project: Project, cells: int, dim: int) -> int:
-    times = Scope(project.parameters).count(project.mesh.refine, ("mesh", "refine"), least=0)
-    check_cell_count(cells * 2 ** (dim * min(times, _MOST_REFINEMENTS)), ("mesh", "refine"))
-    return times
-
-
-def _numbers(value: Any, count: int, location: Location, scope: Scope) -> Array:
-    items = value if isinstance(value, tuple) else (value,)
-    if len(items) != count:
-        raise InputError(f"This needs {count} numbers, one for each axis, and has {len(items)}. Correct it.", location)
-    return np.array([scope.number(item, (*location, axis)) for axis, item in enumerate(items)])
+def check_mesh(project: Project, mesh: Mesh) -> None:
+    check_cells(mesh)
+    if project.mesh.points is not None and len(mesh.exterior) <= _MOST_FACETS_CHECKED:
+        check_conformity(mesh)
 
 
 def _typed(settings: MeshSettings, scope: Scope) -> Draft:
@@ -139,7 +98,7 @@ def _typed(settings: MeshSettings, scope: Scope) -> Draft:
         points = np.array(settings.points, dtype=object).reshape(-1, axes)
         points = (points + 0).astype(float)
     except (TypeError, ValueError):  # Some are expressions, or of another length.
-        points = np.array([_numbers(row, axes, ("mesh", "points", i), scope) for i, row in enumerate(settings.points)])
+        points = np.array([scope.numbers(row, axes, ("mesh", "points", i)) for i, row in enumerate(settings.points)])
 
     cells = {}
     for name, rows in settings.cells.items():
@@ -151,4 +110,15 @@ def _typed(settings: MeshSettings, scope: Scope) -> Draft:
                 f"Each {name} has {wanted} points. Correct the cells that differ.", ("mesh", "cells", name)
             )
         cells[name] = np.array(rows, dtype=object).clip(-(2**62), 2**62).astype(np.int64).reshape(-1, wanted)
-    return Draft(points, cells)
+    total = sum(map(len, cells.values()))
+    for name, numbers in settings.regions.items():
+        if numbers and not 0 <= min(numbers) <= max(numbers) < total:
+            raise InputError(f"Cells are numbered from 0 to {total - 1}. Correct the list.", ("mesh", "regions", name))
+    boundaries = {}
+    for name, rows in settings.boundaries.items():
+        if not all(row and 0 <= min(row) <= max(row) < len(points) for row in rows):
+            location = ("mesh", "boundaries", name)
+            raise InputError(f"Points are numbered from 0 to {len(points) - 1}. Correct the facets.", location)
+        boundaries[name] = [np.array([row for row in rows if len(row) == size]) for size in set(map(len, rows))]
+    regions = {name: np.unique(np.array(numbers, dtype=int)) for name, numbers in settings.regions.items()}
+    return Draft(points, cells, regions, boundaries)

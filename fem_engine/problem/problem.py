@@ -19,9 +19,9 @@ from fem_engine.expressions.tree import ZERO, Expression
 from fem_engine.forms import Form, Load, gradient_of
 from fem_engine.limits import MAX_QUADRATURE_DEGREE, check_matrix_size
 from fem_engine.mesh.mesh import Mesh, Selection
-from fem_engine.mesh.validity import check_cells
 from fem_engine.physics.conditions import Dirichlet
 from fem_engine.physics.physics import EXACT, Condition
+from fem_engine.problem.meshing import check_mesh
 from fem_engine.problem.selecting import select_cells, select_facets
 from fem_engine.problem.values import values_of
 from fem_engine.progress import report
@@ -88,7 +88,7 @@ def set_up(project: Project, mesh: Mesh) -> Problem:
     report("Numbering the unknowns")
     scope = Scope(project.parameters)
     family = find_family(project.element, mesh.cell_shapes)
-    check_cells(mesh)
+    check_mesh(project, mesh)
     # Cells share entries, but on average never more than seven share one.
     check_matrix_size(sum(len(block) * len(family.on(block.cell).dofs) ** 2 for block in mesh.blocks) // 7)
     domain = _domain(project, mesh, scope)

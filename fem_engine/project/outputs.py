@@ -71,7 +71,7 @@ class Flux(Output):
     """What flows in through a boundary."""
 
     label = "Flux through a boundary"
-    formula = r"\int_\Gamma n\cdot k\,\nabla u\;ds"
+    latex = r"\int_\Gamma n\cdot k\,\nabla u\;ds"
     explanation = "Positive inward. It is taken from the residual, so all fluxes and sources balance."
 
     kind: Literal["flux"] = "flux"
@@ -85,7 +85,7 @@ class ErrorNorm(Output):
     """The distance from the exact solution."""
 
     label = "Error"
-    formula = r"\Vert u_h - u\Vert"
+    latex = r"\Vert u_h - u\Vert"
     explanation = "It needs the exact solution, which is given with the physics. H1 is the seminorm."
 
     kind: Literal["error"] = "error"

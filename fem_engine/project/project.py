@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, ConfigDict, Field, StrictBool, StrictInt, StrictStr
 
-from fem_engine.description import Description, Number, Quantity, Vector, as_tuples, expecting
+from fem_engine.description import Description, Number, PathText, Quantity, Vector, as_tuples, expecting
 from fem_engine.physics.conditions import Dirichlet, Neumann, Robin
 from fem_engine.physics.general import General
 from fem_engine.physics.physics import Selector
@@ -23,11 +23,31 @@ _Points = Annotated[
 _Cells = Annotated[tuple[tuple[StrictInt, ...], ...], expecting("a list of cells, each a list of point numbers")]
 
 
+class Geometry(Description):
+    """How the shapes combine, and how a 2D drawing becomes a solid."""
+
+    formula: Annotated[
+        StrictStr | None, Quantity("Formula", "+ is union, - is difference and * is intersection", shape="text")
+    ] = None
+    extrude: Annotated[
+        Number | None, Quantity("Extrude", "Make a solid of this height along z", unit="{length}", shape="number")
+    ] = None
+    revolve: Annotated[
+        Number | None, Quantity("Revolve", "Make a solid by turning about the y axis", unit="degrees", shape="number")
+    ] = None
+
+
 class MeshSettings(Description):
-    """Where the mesh comes from: a grid on the project's shape, a `file`, or `points` and `cells`."""
+    """Where the mesh comes from: the shapes, by `size` or `divisions`; a `file`; or `points` and `cells`."""
 
     label = "Mesh"
 
+    size: Annotated[
+        Number | None,
+        Quantity(
+            "Size", "The length of a cell's edge. Leave it empty to suit the shape", unit="{length}", shape="number"
+        ),
+    ] = None
     divisions: Annotated[Vector | None, Quantity("Divisions", "How many cells lie along each axis", shape="point")] = (
         None
     )
@@ -35,9 +55,13 @@ class MeshSettings(Description):
         Literal["line", "triangle", "quad", "tetra", "hexahedron"] | None,
         Quantity("Cells", "The shape of the cells", shape="choice"),
     ] = None
-    file: Annotated[StrictStr, BeforeValidator(lambda path: getattr(path, "as_posix", lambda: path)())] | None = None
+    file: PathText | None = None
     points: _Points | None = None
     cells: dict[StrictStr, _Cells] | None = None
+    boundaries: dict[StrictStr, _Cells] = Field(default_factory=dict)
+    """Names for facets of a typed mesh, each given by its corners."""
+    regions: dict[StrictStr, tuple[StrictInt, ...]] = Field(default_factory=dict)
+    """Names for cells of a typed mesh, which are numbered from 0 through `cells` in order."""
     curved: StrictBool = True
     refine: Annotated[Number, Quantity("Refinements", "Each one halves every edge", shape="number")] = 0
 
@@ -93,6 +117,7 @@ class Project(Description):
     element: StrictStr = "P2"
     parameters: dict[StrictStr, Number] = Field(default_factory=dict)
     shape: tuple[Shape, ...] = ()
+    geometry: Geometry = Geometry()
     mesh: MeshSettings = MeshSettings()
     method: Method = Method()
     physics: General = General()

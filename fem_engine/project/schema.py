@@ -12,6 +12,8 @@ from fem_engine.physics.physics import Physics, Selector
 from fem_engine.project.project import FORMAT, Project
 
 Table = dict[str, Any]
+_LAST_KEYS = ("size", "side_sizes")
+"""A shape reads better with these after its kind and its place."""
 _Model = TypeVar("_Model", bound=Description)
 
 
@@ -54,7 +56,7 @@ def to_table(value: Any, with_defaults: bool = False) -> Any:
         always = {"format"} | ({"kind"} if not isinstance(value, Physics) and len(fields) > 1 else set())
         return {
             key: to_table(item, with_defaults)
-            for key, item in value
+            for key, item in sorted(value, key=lambda pair: pair[0] in _LAST_KEYS and "name" in fields)
             if item is not None
             and (
                 with_defaults

@@ -2,7 +2,7 @@
 
 import os
 import tomllib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -10,9 +10,12 @@ from tomlkit.exceptions import TOMLKitError
 
 from fem_engine.errors import HatfieldError, InputError, dotted
 from fem_engine.files import read_text, replacing
+from fem_engine.formats.cad import cad_kind, own_unit
+from fem_engine.formats.reading import known_format
 from fem_engine.project.overrides import apply_setting
 from fem_engine.project.project import MeshSettings, Project
 from fem_engine.project.schema import from_table, to_table
+from fem_engine.project.shapes import CadFile
 from fem_engine.project.toml_text import line_of, rewritten
 
 SUFFIX = ".toml"
@@ -31,9 +34,12 @@ def load_with(path: Path, settings: Sequence[str]) -> Project:
 
 
 def open_any(path: Path, settings: Sequence[str] = ()) -> Project:
-    """A project file, or a new project on a mesh file."""
+    """A project file, or a new project on a mesh or CAD file."""
     if is_project_file(path):
         return load_with(path, settings)
+    if cad_kind(path):
+        return Project(unit=own_unit(path), shape=(CadFile(name="part", path=str(path.absolute())),))
+    known_format(path)
     return Project(mesh=MeshSettings(file=str(path.absolute())))
 
 
@@ -48,9 +54,7 @@ def save(project: Project, path: str | os.PathLike[str]) -> None:
 
 def save_like(project: Project, path: Path, template: Path | None) -> None:
     """Write a project file with the comments and layout of `template`, where that can be done without loss."""
-    stored = project
-    if project.mesh.file is not None:
-        stored = project.replace(mesh=project.mesh.replace(file=_relative(project.mesh.file, path.parent)))
+    stored = _with_paths(project, lambda file: _relative(file, path.parent))
     tables = to_table(stored), to_table(stored, with_defaults=True)
     text = rewritten("", *tables)
     with suppress(HatfieldError, TOMLKitError, tomllib.TOMLDecodeError):
@@ -69,7 +73,7 @@ def blaming(path: Path) -> Iterator[None]:
     except HatfieldError as error:
         line = line_of(read_text(path), error.location) if error.location else None
         parts = [str(path), f"line {line}" if line else "", dotted(error.location)]
-        raise type(error)(f"{', '.join(filter(None, parts))}: {error.message}", cells=error.cells) from None
+        raise type(error)(f"{', '.join(filter(None, parts))}: {error.message}", (), error.cells, error.points) from None
 
 
 def _parse(text: str, folder: Path, settings: Sequence[str]) -> Project:
@@ -80,12 +84,22 @@ def _parse(text: str, folder: Path, settings: Sequence[str]) -> Project:
         raise InputError(f"It is not valid TOML: {reason}. Check the quotes, commas and brackets there.") from None
     for setting in settings:
         apply_setting(table, setting)
-    project = from_table(table)
-    if project.mesh.file is None:
-        return project
     # A project that was written on Windows may separate folders with backslashes.
-    file = os.path.normpath(folder.resolve() / project.mesh.file.replace("\\", "/"))
-    return project.replace(mesh=project.mesh.replace(file=file))
+    return _with_paths(from_table(table), lambda file: os.path.normpath(folder.resolve() / file.replace("\\", "/")))
+
+
+def files_of(project: Project) -> list[Path]:
+    """The mesh or CAD files that it reads."""
+    names = [project.mesh.file, *(shape.path for shape in project.shape if isinstance(shape, CadFile))]
+    return [Path(name) for name in names if name is not None]
+
+
+def _with_paths(project: Project, change: Callable[[str], str]) -> Project:
+    mesh = project.mesh if project.mesh.file is None else project.mesh.replace(file=change(project.mesh.file))
+    shapes = [
+        shape.replace(path=change(shape.path)) if isinstance(shape, CadFile) else shape for shape in project.shape
+    ]
+    return project.replace(mesh=mesh, shape=shapes)
 
 
 def _relative(file: str, folder: Path) -> str:

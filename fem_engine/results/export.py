@@ -13,6 +13,7 @@ from fem_engine.elements.subdivision import indices_among, subcells
 from fem_engine.errors import InputError
 from fem_engine.expressions.tree import Expression
 from fem_engine.formats import vtu
+from fem_engine.formats.writing import write_mesh
 from fem_engine.mesh.mesh import Block
 from fem_engine.mesh.numbering import number_dofs
 from fem_engine.mesh.sample import at_points, samples
@@ -20,7 +21,7 @@ from fem_engine.problem.problem import Domain, Material
 from fem_engine.results.field import GRAD_U, Field, U
 from fem_engine.results.plots import plotted
 
-SUFFIXES = (".vtu",)
+SUFFIXES = (".vtu", ".msh")
 
 
 def check_suffix(path: Path) -> None:
@@ -32,9 +33,13 @@ def export(path: Path, domain: Domain, field: Field) -> None:
     """u, its gradient and the flux -diffusion grad u, at the nodes of a Lagrange element that holds u.
 
     Cells above second order are cut into straight ones. The gradient and the flux are averaged between cells.
+    A .msh file gets the mesh and its groups alone.
     """
     check_suffix(path)
     mesh, space = field.mesh, field.space
+    if path.suffix.lower() == ".msh":
+        write_mesh(path, mesh)
+        return
     degree = max(max(space.element(b).highest_degree, b.shape.degree if b.is_curved else 1) for b in mesh.blocks)
     elements = [lagrange(block.cell, degree) for block in mesh.blocks]
     numbers, count = number_dofs(mesh, elements) if space.is_conforming else _apart(mesh.blocks, elements)

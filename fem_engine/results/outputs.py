@@ -10,6 +10,7 @@ from fem_engine.arrays import Array
 from fem_engine.errors import InputError, Location, point_text
 from fem_engine.expressions.scope import SOLUTION
 from fem_engine.expressions.tree import ONE, Expression
+from fem_engine.geometry.grids import is_grid
 from fem_engine.mesh.locate import locate
 from fem_engine.mesh.mesh import Selection
 from fem_engine.problem.problem import Problem
@@ -68,7 +69,7 @@ def _point(problem: Problem, output: PointValue, of: Expression, location: Locat
     point[axes_for(len(given), mesh, location)] = given
     places, distance = locate(mesh, point)
     # Only a curved side, or the straight facets that stand in for one, can leave a point of the domain outside.
-    is_approximate = mesh.dim > 1 and not problem.project.shape
+    is_approximate = mesh.dim > 1 and not is_grid(problem.project)
     if not places or (distance > mesh.rounding and not is_approximate):
         raise InputError(
             f"The point {point_text(given)} is outside the mesh, which spans {point_text(mesh.bounds[0])} to "

@@ -11,11 +11,11 @@ from fem_engine.problem.review import Review
 from fem_engine.project.project import Project
 from fem_engine.results.solution import Result
 from fem_gui.document.document import Document
-from fem_gui.document.edits import Named
+from fem_gui.document.edits import Named, is_blank
 from fem_gui.document.selection import NOTHING, Picked
 from fem_gui.jobs import tasks
 from fem_gui.jobs.runner import Job, Runner
-from fem_gui.jobs.tasks import Model
+from fem_gui.jobs.tasks import Model, Postponed
 
 _SOLVED_AS_EDITED = 30_000
 """Up to this many unknowns."""
@@ -24,6 +24,7 @@ _STEP_OF_KEY = {
     "title": "Geometry",
     "unit": "Geometry",
     "shape": "Geometry",
+    "geometry": "Geometry",
     "parameters": "Parameters",
     "mesh": "Mesh",
     "element": "Mesh",
@@ -47,7 +48,8 @@ def step_of(location: Location) -> str:
 
 class Computed(QObject):
     changed = Signal()
-    model_changed = Signal()
+    cell_wanted = Signal(int)
+    """To be shown close up."""
     solved = Signal(bool)
     """Says whether the user asked for it."""
     announced = Signal(Notice)
@@ -66,11 +68,11 @@ class Computed(QObject):
         self.review: Review | None = None
         self.result: Result | None = None
         self.events: list[Notice] = []
+        self.postponed: Postponed | None = None
         self._failures: dict[str, HatfieldError] = {}
         self._reviewed: Project | None = None
         self._solved_mesh = self._wanted_mesh = None
         self._follows_edits = self._is_asked = False
-        self.model_changed.emit()
 
     @property
     def has_current_model(self) -> bool:
@@ -114,7 +116,7 @@ class Computed(QObject):
 
     @property
     def notices(self) -> list[Notice]:
-        warnings = self.model.mesh.notes if self.model else ()
+        warnings = self.model.notes if self.model and self.has_current_model else ()
         if self.has_current_result and self.result:
             warnings = self.result.warnings
         errors = [Notice("error", error.message, error.location) for error in self.errors]
@@ -133,6 +135,8 @@ class Computed(QObject):
                 if named and index not in named.rules:
                     return Picked(key, tuple(name for name in named.names_of(index) if named.index_of(name) == index))
                 return Picked("condition" if key == "boundary" else "override", (index,))
+            case ("shape", int(index), *_) if len(self.document.project.shape) > 1:
+                return Picked("shape", (self.document.project.shape[index].name,))
             case ("output", int(index), *_):
                 return Picked("output", (index,))
         return Picked.step(step_of(location)) if location else NOTHING
@@ -156,18 +160,27 @@ class Computed(QObject):
         wrote = Notice("note", f"Wrote {path}.")
         self.runner.submit(Job(f"export {path}", task, (*arguments, path), lambda _: self.announce(wrote), failed))
 
-    def _refresh(self) -> None:
+    def make_mesh(self) -> None:
+        """However large it is."""
+        self._refresh(must_mesh=True)
+
+    def _refresh(self, must_mesh: bool = False) -> None:
         self._failures.clear()
+        self.postponed, must_mesh = None, must_mesh or self._is_asked
         self.runner.withdraw("solve")
         key = tasks.mesh_key(self.document.project)
-        is_awaited = key == self._wanted_mesh and self.runner.is_working_on("mesh")
+        is_awaited = key == self._wanted_mesh and self.runner.is_working_on("mesh") and not must_mesh
         self._wanted_mesh = key
         if self.has_current_model:
             self.runner.withdraw("mesh")
             self._check_and_solve()
+        elif is_blank(self.document.project) and not must_mesh:
+            self.runner.withdraw("mesh")
+            self.runner.withdraw("check")
+            self.model = self.review = None
         elif not is_awaited:
             self.runner.withdraw("check")
-            self._submit("mesh", tasks.make_model, self._take_model)
+            self._submit("mesh", tasks.make_model, self._take_model, must_mesh)
         self.changed.emit()
 
     def _check_and_solve(self) -> None:
@@ -175,7 +188,7 @@ class Computed(QObject):
         if self._is_asked or (self.solves_as_edited and not self.has_current_result):
             self._submit("solve", tasks.solve, self._take_result)
 
-    def _submit(self, topic: str, task: Callable[..., Any], take: Callable[[Any], None]) -> None:
+    def _submit(self, topic: str, task: Callable[..., Any], take: Callable[[Any], None], *more: Any) -> None:
         def done(answer: Any) -> None:
             take(answer)
             self.changed.emit()
@@ -187,12 +200,14 @@ class Computed(QObject):
                 self.announced.emit(Notice("error", error.message, error.location))
             self.changed.emit()
 
-        self.runner.submit(Job(topic, task, (self.document.project,), done, failed))
+        self.runner.submit(Job(topic, task, (self.document.project, *more), done, failed))
 
-    def _take_model(self, model: Model) -> None:
+    def _take_model(self, model: Model | Postponed) -> None:
+        if isinstance(model, Postponed):
+            self.postponed = model
+            return
         self.model, self.review, self._wanted_mesh = model, None, model.key
         self._check_and_solve()
-        self.model_changed.emit()
 
     def _take_review(self, review: Review) -> None:
         self.review, self._reviewed = review, self.document.project

@@ -11,6 +11,7 @@ from fem_gui.examples import is_example
 
 
 class Document(QObject):
+    about_to_open = Signal()
     opened = Signal()
     changed = Signal()
     about_to_select = Signal()
@@ -28,6 +29,7 @@ class Document(QObject):
         self.history = QUndoStack(self)
 
     def open(self, project: Project, path: Path | None, selection: Picked = NOTHING) -> None:
+        self.about_to_open.emit()
         self.project, self.path, self.is_open, self.selection = project, path, True, selection
         self.history.clear()
         self.opened.emit()
@@ -40,9 +42,21 @@ class Document(QObject):
             return self.path
         return (folder or Path.home()) / (self.path.name if self.path else "project")
 
-    def edit(self, project: Project, description: str, then_select: Picked | None = None) -> None:
+    def edit(
+        self, project: Project, description: str, then_select: Picked | None = None, gesture: object = None
+    ) -> None:
+        """Edits with the same `gesture`, such as those of one drag, are one step to undo."""
         if project != self.project:
-            self.history.push(_Edit(self, project, self.selection if then_select is None else then_select, description))
+            self.history.push(
+                _Edit(self, project, self.selection if then_select is None else then_select, description, gesture)
+            )
+
+    def abandon(self, gesture: object) -> None:
+        last = self.history.command(self.history.index() - 1)
+        if isinstance(last, _Edit) and last.gesture is gesture:
+            last.undo()
+            last.setObsolete(True)
+            self.history.undo()
 
     def select(self, selection: Picked) -> None:
         if selection != self.selection:
@@ -61,10 +75,21 @@ class Document(QObject):
 class _Edit(QUndoCommand):
     """Undoing also selects what was edited, so that the change can be seen."""
 
-    def __init__(self, document: Document, project: Project, selection: Picked, description: str) -> None:
+    def __init__(
+        self, document: Document, project: Project, selection: Picked, description: str, gesture: object
+    ) -> None:
         super().__init__(description)
-        self._document = document
+        self._document, self.gesture = document, gesture
         self._before, self._after = (document.project, document.selection), (project, selection)
+
+    def id(self) -> int:
+        return 0
+
+    def mergeWith(self, later: QUndoCommand) -> bool:
+        if not isinstance(later, _Edit) or self.gesture is None or later.gesture is not self.gesture:
+            return False
+        self._after = later._after
+        return True
 
     def redo(self) -> None:
         self._document.restore(*self._after)

@@ -6,22 +6,38 @@ from typing import Any
 
 import numpy as np
 
-from fem_engine.description import Description, as_names
+from fem_engine.description import as_names
 from fem_engine.errors import Location
 from fem_engine.mesh.mesh import Mesh
 from fem_engine.physics.physics import Selector
 from fem_engine.problem.selecting import EVERYTHING
 from fem_engine.project.project import MeshSettings, Project
-from fem_engine.project.shapes import Box, Interval, Rectangle, Shape
+from fem_engine.project.shapes import Box, Interval, Rectangle
+
+NEW_PROJECTS = {
+    "1D: interval": Project(shape=(Interval(name="bar", min=0, max=1),)),
+    "2D: rectangle": Project(shape=(Rectangle(name="plate", min=(0, 0), max=(1, 1)),)),
+    "3D: box": Project(shape=(Box(name="box", min=(0, 0, 0), max=(1, 1, 1)),)),
+    "drawing": Project(),
+    "mesh by hand": Project(element="P1", mesh=MeshSettings(points=(), cells={})),
+}
 
 
-def new_project(dim: int) -> Project:
-    shapes: dict[int, Shape] = {
-        1: Interval(name="bar", min=0, max=1),
-        2: Rectangle(name="plate", min=(0, 0), max=(1, 1)),
-        3: Box(name="box", min=(0, 0, 0), max=(1, 1, 1)),
-    }
-    return Project(shape=(shapes[dim],), mesh=MeshSettings())
+def is_blank(project: Project) -> bool:
+    """Nothing has been drawn yet, which is no mistake."""
+    return not (project.shape or project.mesh.file or any((project.mesh.cells or {}).values()))
+
+
+def plain(value: float) -> int | float:
+    """Without the noise of arithmetic, as a person would type it."""
+    number = float(f"{value:.12g}")
+    return int(number) if number.is_integer() and abs(number) < 1e15 else number
+
+
+def names_in_use(project: Project) -> set[str]:
+    """The boundaries and regions that conditions, overrides and outputs refer to."""
+    entries = (*project.region, *project.boundary, *project.output)
+    return {name for e in entries for key in ("on", "region", "boundary") for name in as_names(getattr(e, key, None))}
 
 
 def value_at(holder: Any, location: Location) -> Any:
@@ -45,22 +61,6 @@ def with_value(holder: Any, location: Location, value: Any) -> Any:
 def unused_name(stem: str, taken: Iterable[str]) -> str:
     names = set(taken)
     return next(name for name in (f"{stem}{n if n > 1 else ''}" for n in count(1)) if name not in names)
-
-
-def with_shape_renamed(project: Project, index: int, name: str) -> Project:
-    """Everything that names the shape or its sides follows."""
-    old = project.shape[index].name
-
-    def renamed(entry: Description) -> Description:
-        for key in ("on", "region", "boundary"):
-            names = as_names(getattr(entry, key, None))
-            new = [name + n.removeprefix(old) if old in (n, n.rpartition(".")[0]) else n for n in names]
-            if list(names) != new:
-                entry = entry.replace(**{key: as_value(new)})
-        return entry
-
-    lists = {key: tuple(map(renamed, getattr(project, key))) for key in ("region", "boundary", "output")}
-    return with_value(project.replace(**lists), ("shape", index, "name"), name)
 
 
 def as_value(names: Sequence[str]) -> str | tuple[str, ...]:

@@ -3,12 +3,14 @@
 from dataclasses import dataclass
 from typing import Any, Literal
 
-Kind = Literal["step", "boundary", "region", "condition", "override", "output", "unknown", "cell", "entry"]
+Kind = Literal[
+    "step", "shape", "node", "edge", "boundary", "region", "condition", "override", "output", "unknown", "cell", "entry"
+]
 
 
 @dataclass(frozen=True)
 class Picked:
-    """Steps, boundaries and regions are held by name.
+    """Steps, shapes, boundaries and regions are held by name, and an edge by its two nodes.
 
     A condition, an override or an output is held by its place in the project's list, and a matrix entry by its row and
     column.

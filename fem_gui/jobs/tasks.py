@@ -4,22 +4,28 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from fem_engine.arrays import Array
 from fem_engine.elements.library import families_for
 from fem_engine.errors import InputError
+from fem_engine.formats.writing import write_mesh
+from fem_engine.geometry import dxf
+from fem_engine.geometry.curves import Loop
+from fem_engine.geometry.grids import refinements
+from fem_engine.geometry.meshing import survey
 from fem_engine.mesh.mesh import Mesh, Selection
 from fem_engine.mesh.numbering import count_dofs, entity_counts
+from fem_engine.mesh.quality import count_pieces, quality
 from fem_engine.mesh.summary import summary
-from fem_engine.mesh.validity import check_cells
-from fem_engine.problem.meshing import make_mesh, mesh_inputs
+from fem_engine.problem.meshing import check_mesh, make_mesh, mesh_inputs
 from fem_engine.problem.problem import set_up
 from fem_engine.problem.review import Review, review
 from fem_engine.progress import report
 from fem_engine.project.project import Project
+from fem_engine.project.storage import files_of
 from fem_engine.results.export import export
 from fem_engine.results.outputs import plan_outputs
 from fem_engine.results.picture import Picture, divisions_for, picture
@@ -31,6 +37,8 @@ _Value = TypeVar("_Value")
 
 # Up to this size the whole problem is set up after each edit, which finds more mistakes.
 _CELLS_CHECKED_FULLY = 50_000
+
+_MESHED_AS_EDITED = 100_000
 
 _latest: dict[str, tuple[Any, Any]] = {}
 
@@ -49,6 +57,17 @@ class Model:
     outer_facets: Array
     """Those on the boundary, in a group or between regions."""
     fault: InputError | None
+    quality: Array
+    """[cell]"""
+    size: float | None
+    """Of the cells, where shapes were meshed by a size."""
+    notes: tuple[str, ...]
+
+
+class Postponed(NamedTuple):
+    """A mesh that is too large to make without being asked."""
+
+    cells: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,10 +81,10 @@ class Drawing:
 
 def mesh_key(project: Project) -> Any:
     """Equal keys mean the same mesh."""
-    stamp = None
+    stamps = []
     with suppress(OSError, ValueError):
-        stamp = project.mesh.file and Path(project.mesh.file).stat().st_mtime_ns
-    return mesh_inputs(project), stamp
+        stamps = [path.stat().st_mtime_ns for path in files_of(project)]
+    return mesh_inputs(project), stamps
 
 
 def remembered(topic: str, key: Any, make: Callable[[], _Value]) -> _Value:
@@ -85,25 +104,47 @@ def solve(project: Project) -> Result:
     )
 
 
-def make_model(project: Project) -> Model:
+def make_model(project: Project, is_asked: bool) -> Model | Postponed:
+    drawn = survey(project) if project.shape else None
+    if (
+        drawn
+        and drawn.size
+        and not is_asked
+        and (cells := drawn.cells * 2 ** (drawn.dim * min(refinements(project), 40))) > _MESHED_AS_EDITED
+    ):
+        return Postponed(cells)
     key, mesh, fault = mesh_key(project), mesh_of(project), None
     report("Drawing the mesh")
     try:
-        check_cells(mesh)
+        check_mesh(project, mesh)
     except InputError as error:
         fault = error
     counts, shapes = entity_counts(mesh), mesh.cell_shapes
     unknowns = {
         family.name: count_dofs(counts, [family.on(cell) for cell in shapes]) for family in families_for(shapes)
     }
-    cells = picture(mesh, mesh.everything, divisions_for(mesh, mesh.everything, True)) if mesh.dim < 3 else None
+    shown = picture(mesh, mesh.everything, divisions_for(mesh, mesh.everything, True)) if mesh.dim < 3 else None
     # Cells that are in the same regions get the same sum.
     signatures = np.zeros(mesh.cell_count)
     for own, mark in zip(mesh.regions.values(), np.random.default_rng(0).random(len(mesh.regions)), strict=True):
         signatures[own] += mark
     between = np.flatnonzero(signatures[mesh.facet_cells[:, 0]] != signatures[mesh.facet_cells[:, 1]])
     outer = np.unique(np.concatenate([mesh.exterior, between, *mesh.boundaries.values()]))
-    return Model(key, mesh, summary(mesh), unknowns, cells, outer, fault)
+    pieces = count_pieces(mesh)
+    apart = f"The domain falls into {pieces:,} separate pieces. Parts that should be joined must share a side."
+    notes = mesh.notes + (apart,) * (pieces > 1)
+    return Model(
+        key, mesh, summary(mesh), unknowns, shown, outer, fault, quality(mesh), drawn.size if drawn else None, notes
+    )
+
+
+def file_outlines(paths: tuple[str, ...], unit: str) -> dict[str, list[Loop]]:
+    """A file that cannot be read has none. Meshing gives the reason."""
+    found = {}
+    for path in paths:
+        with suppress(InputError):
+            found[path] = dxf.read(Path(path), unit)[0]
+    return found
 
 
 def check(project: Project) -> Review:
@@ -130,6 +171,10 @@ def draw(project: Project, plot: str, is_solid: bool) -> Drawing:
     surface = picture_of(domain, result.field, plot, shown_part(mesh))
     solid = picture_of(domain, result.field, plot, mesh.everything) if is_solid else None
     return Drawing(plot, surface, solid, flux_arrows(domain, result.field))
+
+
+def export_mesh(project: Project, path: Path) -> None:
+    write_mesh(path, mesh_of(project))
 
 
 def export_field(project: Project, path: Path) -> None:

@@ -9,18 +9,17 @@ from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QIcon, QPalette
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QListView, QListWidget, QListWidgetItem, QVBoxLayout, QWidget
 
+from fem_gui.document.edits import NEW_PROJECTS
 from fem_gui.examples import examples
 from fem_gui.widgets.controls import as_tooltip, button, heading, label
 
-NEW_PROJECTS = {
-    1: ("New 1D: interval", "ray-start-end"),
-    2: ("New 2D: rectangle", "rectangle-outline"),
-    3: ("New 3D: box", "cube-outline"),
-}
+NEW_ICONS = dict(
+    zip(NEW_PROJECTS, ["ray-start-end", "rectangle-outline", "cube-outline", "draw", "vector-triangle"], strict=True)
+)
 
 
 class Gallery(QWidget):
-    new_wanted = Signal(int)
+    new_wanted = Signal(str)
     browse_wanted = Signal()
     basis_wanted = Signal()
     file_wanted = Signal(Path)
@@ -29,16 +28,19 @@ class Gallery(QWidget):
         super().__init__()
         self.setBackgroundRole(QPalette.ColorRole.Base)
         self.setAutoFillBackground(True)
-        side = QWidget(minimumWidth=250, maximumWidth=250)
+        side = QWidget(minimumWidth=285, maximumWidth=285)
         self.start = QVBoxLayout(side)
         self.start.setSpacing(8)
         self.start.addWidget(heading("Hatfield", 2.2))
         self.start.addWidget(label("Finite elements that you can see.", faint=True))
         self.start.addSpacing(16)
-        for dim, (text, picture) in NEW_PROJECTS.items():
-            self.add_button(text, f"Start a project in {dim}D", partial(self.new_wanted.emit, dim), picture)
+        for kind, picture in NEW_ICONS.items():
+            self.add_button(f"New {kind}", "Start a new project", partial(self.new_wanted.emit, kind), picture)
         self.add_button(
-            "Open a mesh or project…", "Or drop its file on this window", self.browse_wanted.emit, "folder-open-outline"
+            "Open a project, mesh or CAD file…",
+            "Or drop its file on this window",
+            self.browse_wanted.emit,
+            "folder-open-outline",
         )
         self.add_button(
             "Explore basis functions", "See any element, with no project", self.basis_wanted.emit, "sine-wave"
@@ -68,7 +70,7 @@ class Gallery(QWidget):
         layout = QHBoxLayout(self)
         layout.setContentsMargins(32, 24, 16, 16)
         layout.addWidget(side)
-        layout.addSpacing(36)
+        layout.addSpacing(20)
         layout.addLayout(right)
 
     def add_button(self, text: str, tip: str, action: Callable[[], Any], picture: str) -> None:

@@ -9,8 +9,10 @@ from fem_engine.description import Description, Quantity, as_names
 from fem_engine.errors import Location
 from fem_engine.physics.physics import Condition, Selector
 from fem_engine.project.project import CONDITIONS, Region
+from fem_engine.project.shapes import Part
 from fem_gui.document import edits
 from fem_gui.document.selection import Picked
+from fem_gui.document.shape_edits import tidied
 from fem_gui.panels.page import MIXED, Binding, Page
 from fem_gui.widgets.controls import button
 
@@ -93,7 +95,7 @@ class ConditionPage(_EntriesPage):
         return _common([entry and type(entry) for entry in self.entries()])
 
     def structure(self) -> Any:
-        return super().structure(), self._kind()
+        return super().structure(), self._kind(), [shape.name for shape in self.document.project.shape]
 
     def build(self) -> None:
         self.add_subject("Condition by a test", "boundaries")
@@ -110,6 +112,27 @@ class ConditionPage(_EntriesPage):
                     self.add_key(kind, key)
         self.add_text(self._overlaps, "warning")
         self.add_remove()
+        self._add_side_size()
+
+    def _add_side_size(self) -> None:
+        shapes = {shape.name: index for index, shape in enumerate(self.document.project.shape)}
+        parts = [] if self.is_rule else [name.rpartition(".") for name in self.selection.items]
+        places: list[Location] = [
+            ("shape", shapes[shape], "side_sizes", side) for shape, _, side in parts if shape in shapes
+        ]
+
+        def read() -> Any:
+            return _common([edits.value_at(self.document.project, place[:-1]).get(place[-1]) for place in places])
+
+        def write(size: Any) -> None:
+            edited = self.document.project
+            for place in places:
+                edited = edits.with_value(edited, place, size)
+            self.document.edit(tidied(edited), "change a side's cell size")
+
+        if places:
+            self.add_heading("Mesh")
+            self.add_quantity(Part, "size", Binding(read, write, lambda: places))
 
     def _set_kind(self, kind: type[Condition] | None) -> None:
         # A value means something else under another kind, so it is not carried over.

@@ -7,6 +7,7 @@ from fem_gui.document.computed import Computed
 from fem_gui.panels.group_pages import ConditionPage, RegionPage
 from fem_gui.panels.output_page import OutputPage
 from fem_gui.panels.page import Page
+from fem_gui.panels.shape_page import ShapePage
 from fem_gui.panels.step_pages import STEP_PAGES, WelcomePage
 from fem_gui.widgets.fields import Field
 from fem_gui.widgets.theme import OnThemeChange
@@ -17,8 +18,9 @@ _PAGES: dict[str, type[Page]] = {
     "region": RegionPage,
     "override": RegionPage,
     "output": OutputPage,
+    "shape": ShapePage,
     # The views explain these themselves. What helps beside them is the choice of mesh and element.
-    **dict.fromkeys(["unknown", "cell", "entry"], STEP_PAGES["Mesh"]),
+    **dict.fromkeys(["unknown", "cell", "entry", "node", "edge"], STEP_PAGES["Mesh"]),
 }
 
 

@@ -8,12 +8,14 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QAbstractItemView, QFrame, QHeaderView, QTreeWidget, QTreeWidgetItem
 
 from fem_gui.document.computed import Computed, step_of
+from fem_gui.document.edits import is_blank
 from fem_gui.document.selection import Kind, Picked
 from fem_gui.panels.group_pages import rule_text
 from fem_gui.panels.step_pages import STEP_PAGES
 from fem_gui.widgets.controls import as_tooltip
 from fem_gui.widgets.theme import OnThemeChange, colours, condition_colour, icon
 
+_LONGEST_OPEN = 25
 _ROW_MARGINS = QMargins(0, 3, 0, 3)
 
 
@@ -68,7 +70,8 @@ class Outline(QTreeWidget):
         self._refresh()
 
     def _rebuild(self, lines: list[Line]) -> None:
-        closed = [picked for picked, item in self.items.items() if item.childCount() and not item.isExpanded()]
+        short = {picked: item for picked, item in self.items.items() if 0 < item.childCount() < _LONGEST_OPEN}
+        closed = [picked for picked, item in short.items() if not item.isExpanded()]
         self.clear()
         self.items, self._lines = {}, []
         bold = self.font()
@@ -82,11 +85,15 @@ class Outline(QTreeWidget):
                 item = QTreeWidgetItem(step)
             item.setSizeHint(0, self.fontMetrics().size(0, "X").grownBy(_ROW_MARGINS))
             self.items[line.picked] = item
+            # A long list would push the later steps out of sight.
+            if step.childCount() == _LONGEST_OPEN and line.picked.kind != "step":
+                step.setExpanded(False)
 
     def _step(self, step: str) -> Line:
         computed, theme = self._computed, colours()
         errors = [error.message for error in computed.errors if step_of(error.location) == step]
         is_done = {
+            "Geometry": not is_blank(self._document.project),
             "Mesh": computed.has_current_model,
             "Boundaries": bool(self._document.project.boundary) or computed.has_current_result,
             "Study": computed.has_current_result,
@@ -103,7 +110,19 @@ class Outline(QTreeWidget):
         return Line(Picked.step(step), step, computed.element if step == "Mesh" else "", *state)
 
     def _parts(self, step: str) -> Iterator[Line]:
-        if step == "Physics":
+        if step == "Geometry":
+            shapes = self._document.project.shape
+            for index, shape in enumerate(shapes if len(shapes) > 1 else ()):
+                line = Line(
+                    Picked("shape", (shape.name,)),
+                    shape.name,
+                    shape.label,
+                    "shape-outline",
+                    colours().faint,
+                    shape.label,
+                )
+                yield self._marked(line, "shape", index)
+        elif step == "Physics":
             yield from self._groups("region", "override")
         elif step == "Boundaries":
             yield from self._groups("boundary", "condition")
@@ -134,7 +153,7 @@ class Outline(QTreeWidget):
     def _pass_on_selection(self) -> None:
         chosen = [picked for picked, item in self.items.items() if item.isSelected()]
         last = next((picked for picked in chosen if self.items[picked] is self.currentItem()), chosen and chosen[-1])
-        if last and last.kind in ("boundary", "region"):
+        if last and last.kind in ("shape", "boundary", "region"):
             last = Picked(last.kind, tuple(picked.items[0] for picked in chosen if picked.kind == last.kind))
         self._document.select(last or Picked())
         self._show_selection()

@@ -13,6 +13,7 @@ from fem_engine.problem.selecting import EVERYTHING
 from fem_engine.project.schema import choices_of
 from fem_gui.document.computed import Computed
 from fem_gui.document.edits import value_at, with_value
+from fem_gui.document.shape_edits import dim_of, tidied
 from fem_gui.widgets.controls import Choice, heading, label, row
 from fem_gui.widgets.fields import Field, as_number, as_tensor, as_text
 from fem_gui.widgets.formula import Formula
@@ -64,7 +65,8 @@ class Page(QWidget):
     def axes(self) -> str:
         project, model = self.document.project, self.computed.model
         if project.shape or not model:
-            return "xyz"[: project.shape[0].dim if project.shape else 2]
+            is_swept = project.geometry.extrude is not None or project.geometry.revolve is not None
+            return "xyz"[: 3 if is_swept else dim_of(project)]
         return "".join("xyz"[axis] for axis in model.mesh.spanned_axes)
 
     def add(self, widget: QWidget) -> None:
@@ -89,8 +91,8 @@ class Page(QWidget):
         self.on_refresh(refresh)
 
     def add_explanation(self, kind: type[Description]) -> None:
-        if kind.formula:
-            self.add(Formula(kind.formula))
+        if kind.latex:
+            self.add(Formula(kind.latex))
         self.add_text(kind.explanation)
 
     def add_row(self, name: str, widget: QWidget, unit: str = "") -> None:
@@ -108,7 +110,7 @@ class Page(QWidget):
 
     def binding(self, location: Location, name: str, fallback: Callable[[], Any] = lambda: None) -> Binding:
         def write(value: Any) -> None:
-            self.document.edit(with_value(self.document.project, location, value), f"change {name.lower()}")
+            self.document.edit(tidied(with_value(self.document.project, location, value)), f"change {name.lower()}")
 
         return Binding(lambda: value_at(self.document.project, location), write, lambda: [location], fallback)
 
@@ -128,7 +130,7 @@ class Page(QWidget):
             self.add_choice(quantity, binding, lambda: self.groups(quantity.shape, binding.read(), is_required))
         else:
             many = quantity.shape in ("point", "vector")
-            widget = self._axis_fields(quantity, binding) if many else self._field(quantity, binding, is_required)
+            widget = row(*self.axis_fields(quantity, binding)) if many else self.field(quantity, binding, is_required)
             unit = quantity.unit.format(length=project.unit, **project.physics.units)
             self.add_row(f"{quantity.label}  {quantity.symbol}".strip(), widget, unit)
             self.add_errors(binding.locations)
@@ -155,7 +157,7 @@ class Page(QWidget):
         options |= {name: name for name in (getattr(self.computed.model.mesh, kind) if self.computed.model else ())}
         return options if current is None or current in options else options | {current: ", ".join(as_names(current))}
 
-    def _field(self, quantity: Quantity, binding: Binding, is_required: bool) -> Field:
+    def field(self, quantity: Quantity, binding: Binding, is_required: bool) -> Field:
         def commit(text: str) -> None:
             if quantity.shape == "text" or (is_required and not text):
                 binding.write(text)
@@ -173,7 +175,7 @@ class Page(QWidget):
         self.on_refresh(refresh)
         return field
 
-    def _axis_fields(self, quantity: Quantity, binding: Binding) -> QWidget:
+    def axis_fields(self, quantity: Quantity, binding: Binding) -> list[Field]:
         def parts(value: Any) -> list[Any]:
             given = list(value) if isinstance(value, tuple) else [None if value is MIXED else value] * len(self.axes)
             return given + [None] * (len(self.axes) - len(given))
@@ -196,7 +198,7 @@ class Page(QWidget):
                 field.mark(axis in wrong or any(isinstance(step, str) for step in wrong))
 
         self.on_refresh(refresh)
-        return row(*fields)
+        return fields
 
     def refresh_soon(self) -> None:
         """Text that left the project as it was, such as an emptied field's, gives way to the project's value."""

@@ -10,6 +10,7 @@ from fem_engine.mesh.mesh import Selection
 from fem_engine.mesh.sample import centres
 from fem_engine.results.picture import Picture, divisions_for, picture
 from fem_gui.document.document import Document
+from fem_gui.document.hand_mesh import MOST_CELLS, HandMesh
 from fem_gui.document.selection import NOTHING, Picked
 from fem_gui.jobs.tasks import Model
 from fem_gui.views.view import rulers_for
@@ -17,6 +18,7 @@ from fem_gui.widgets import datasets
 from fem_gui.widgets.annotations import Label
 from fem_gui.widgets.controls import Choice
 from fem_gui.widgets.picking import REACH, Picker
+from fem_gui.widgets.scales import round_step
 from fem_gui.widgets.theme import SELECTED, SERIES, colours
 from fem_gui.widgets.viewport import IN_FRONT, Viewport
 
@@ -46,6 +48,10 @@ class MeshBoard:
         options = {None: "No numbers", "unknown": "Unknown numbers", "node": "Node numbers", "cell": "Cell numbers"}
         self.numbers = Choice(f"{name} numbers", "What to number on the mesh", self._renumber, options)
         self.numbers.choose("unknown")
+        self._held, self._gesture = 0, object()
+        self.viewport.grabs = self._grab
+        self.viewport.dragged.connect(self._drag)
+        self.viewport.drag_cancelled.connect(lambda: document.abandon(self._gesture))
         self.viewport.hovered.connect(self._hover)
         self.viewport.clicked.connect(self._click)
 
@@ -111,6 +117,24 @@ class MeshBoard:
     def _click(self, pixel: Array) -> None:
         picked = self.at(pixel)
         self._document.select(picked if picked.items else Picked.step("Mesh"))
+
+    def _grab(self, pixel: Array) -> bool:
+        """The nodes of a small mesh that was made by hand can be dragged here too."""
+        settings = self._document.project.mesh
+        if not (self._space and settings.points and self._space.mesh.cell_count <= MOST_CELLS):
+            return False
+        hand = HandMesh.of(self._document.project)
+        hit = Picker(datasets.dots(hand.places())).at(self.viewport.camera, pixel) if hand.is_flat else None
+        self._held, self._gesture = hit.owner if hit else 0, object()
+        return hit is not None
+
+    def _drag(self, pixel: Array) -> None:
+        camera, hand = self.viewport.camera, HandMesh.to_edit(self._document.project)
+        through, towards, step = camera.to_world(pixel), camera.axes[2], round_step(4 * camera.step)
+        if self._space and abs(towards[2]) > 0.1:
+            on_plane = (through - towards * through[2] / towards[2])[: self._space.mesh.points.shape[1]]
+            hand.place_node(self._held, (np.round(on_plane / step) * step).tolist())
+            self._document.edit(hand.project, "move a node", gesture=self._gesture)
 
     def _hover(self, pixel: Array | None) -> None:
         picked = NOTHING if pixel is None else self.at(pixel)

@@ -36,17 +36,31 @@ class ModelView(View):
             "Box", "Drag a box to select, as Shift-drag does", "selection-drag", self.refresh, checkable=True
         )
         self._mesh = switch("Mesh", "Show the edges of the cells", self.refresh, on=True)
+        self._quality = switch("Quality", "Colour the cells by how well shaped they are", self.refresh)
         self._hide = button("Hide", "Hide the selected faces, to reach those behind", self._hide_selected, "eye-off")
         self._show = button("Show all", "Bring back the hidden faces", self._show_all, "eye")
         fit = tool("Fit", "Show the whole model", "fit-to-screen", self.viewport.fit)
-        bar = row(label("Select"), self._mode, self._box, self._mesh, self._hide, self._show, None, fit, margin=4)
+        bar = row(
+            label("Select"),
+            self._mode,
+            self._box,
+            self._mesh,
+            self._quality,
+            self._hide,
+            self._show,
+            None,
+            fit,
+            margin=4,
+        )
         stack(self, bar, self.viewport, grows=self.viewport)
 
         self.viewport.hovered.connect(self._hover)
         self.viewport.clicked.connect(self._click)
         self.viewport.boxed.connect(self._select_box)
         self.viewport.menu_wanted.connect(self._offer_menu)
+        self.document.opened.connect(lambda: self._quality.setChecked(False))
         self.document.opened.connect(self._show_all)
+        computed.cell_wanted.connect(self._close_in)
 
     def image(self) -> QImage:
         return self.viewport.image()
@@ -78,10 +92,10 @@ class ModelView(View):
         assert model
         if self.computed.has_current_review and review:
             self._kinds = np.zeros_like(self._kinds)
-            kinds = [CONDITIONS.index(type(condition)) + 1 for condition in self.document.project.boundary]
+            numbers = [CONDITIONS.index(type(condition)) + 1 for condition in self.document.project.boundary]
             # Dirichlet is drawn last because it wins, and Robin after Neumann because their sum is a Robin condition.
-            for index in sorted(range(len(kinds)), key=lambda index: (kinds[index] == 1, kinds[index])):
-                self._kinds[review.conditioned[index]] = kinds[index]
+            for index in sorted(range(len(numbers)), key=lambda index: (numbers[index] == 1, numbers[index])):
+                self._kinds[review.conditioned[index]] = numbers[index]
 
         hidden = np.concatenate([_NONE, *(model.mesh.boundaries.get(name, _NONE) for name in self._hidden)])
         facets = np.setdiff1d(np.union1d(model.outer_facets, np.flatnonzero(self._kinds)), hidden)
@@ -90,17 +104,37 @@ class ModelView(View):
             self.viewport.annotations.labels = self._scene.labels()
 
         theme, by_region = colours(), self._wants_regions and model.mesh.dim == 3
-        looks = self._scene, self._kinds[facets].tobytes(), theme, by_region, self._mesh.isChecked()
+        looks = (
+            self._scene,
+            self._kinds[facets].tobytes(),
+            theme,
+            by_region,
+            self._mesh.isChecked(),
+            self._quality.isChecked(),
+        )
         if self._changes("looks", *looks):
             key = [("No condition: zero flux", theme.fills[0] if model.mesh.dim == 3 else theme.faint)]
             key += [(kind.label, condition_colour(kind)) for kind in CONDITIONS]
-            self._scene.draw(None if by_region else as_rgb(c for _, c in key)[self._kinds], self._mesh.isChecked())
-            self.viewport.annotations.legend = [] if by_region else [key[k] for k in np.unique(self._kinds[facets])]
+            key.append(("Inside, no condition", theme.lines))
+            kinds = np.where((self._kinds == 0) & (model.mesh.facet_cells[:, 1] >= 0), len(key) - 1, self._kinds)
+            self._scene.draw(
+                None if by_region else as_rgb(c for _, c in key)[kinds],
+                self._mesh.isChecked(),
+                self._quality.isChecked(),
+            )
+            self.viewport.annotations.legend = [] if by_region else [key[k] for k in np.unique(kinds[facets])]
         if self._changes("selection", self._scene, self.document.selection, id(review)):
             self._scene.highlight("selected", *self._members(self.document.selection), SELECTED, level=1)
         faulty = [cell for error in self.computed.errors for cell in error.cells if self.computed.has_current_model]
         if self._changes("faults", self._scene, faulty):
             self._scene.mark_faults(np.array(faulty, dtype=int))
+
+    def _close_in(self, cell: int) -> None:
+        if model := self.computed.model:
+            self._quality.setChecked(True)
+            self.document.select(Picked("cell", (cell,)))
+            self.refresh()
+            self.viewport.look_at(model.mesh.points[model.mesh.corners_of(cell)])
 
     def _members(self, picked: Picked) -> tuple[Array, Array]:
         """The facets and the cells."""

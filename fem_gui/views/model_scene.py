@@ -14,6 +14,7 @@ from fem_gui.jobs.tasks import Model
 from fem_gui.widgets import datasets
 from fem_gui.widgets.annotations import Label
 from fem_gui.widgets.picking import Picker
+from fem_gui.widgets.scales import QUALITY
 from fem_gui.widgets.theme import as_rgb, colours
 from fem_gui.widgets.viewport import IN_FRONT, Viewport
 
@@ -32,17 +33,23 @@ class ModelScene:
         self._cell_set = datasets.pieces_of(model.cells) if model.cells else None
         self._pickers = Picker(self._facet_set), Picker(self._cell_set)
 
-    def draw(self, facet_colours: Array | None, show_mesh: bool) -> None:
+    def draw(self, facet_colours: Array | None, show_mesh: bool, show_quality: bool) -> None:
         """`facet_colours` is RGB for each facet of the mesh. With None, a solid is coloured by region."""
         viewport, mesh, theme = self._viewport, self.mesh, colours()
         fills = np.zeros(mesh.cell_count, dtype=np.uint8)
         for number, cells in enumerate(sorted(mesh.regions.values(), key=len, reverse=True)):
             fills[cells] = number % len(theme.fills)
+        viewport.annotations.scale = QUALITY if show_quality else None
+        cell_colours = (
+            QUALITY.table[(255 * self.model.quality).astype(int), :3] if show_quality else as_rgb(theme.fills)[fills]
+        )
         if self.model.cells:
-            paint = as_rgb(theme.fills)[fills[self.model.cells.owners]]
+            paint = cell_colours[self.model.cells.owners]
             viewport.put("cells", self._cell_set, (paint * 0.8).astype(np.uint8) if mesh.dim == 1 else paint, width=7)
         own = self.facets[self._facet_picture.owners]
-        if facet_colours is None:
+        if show_quality and mesh.dim == 3:
+            paint = cell_colours[mesh.facet_cells[own, 0]]
+        elif facet_colours is None:
             paint = as_rgb(theme.fills)[
                 fills[mesh.facet_cells[own]].max(axis=1, where=mesh.facet_cells[own] >= 0, initial=0)
             ]

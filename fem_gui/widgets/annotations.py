@@ -64,7 +64,7 @@ class Annotations:
         painter.fillRect(QRect(0, area.bottom() + 1, whole.width(), _RULER_HEIGHT), colours().paper)
         if self.rulers:
             self._paint_rulers(painter, area, camera)
-        else:
+        elif not any(self.spread):
             self._paint_triad(painter, area, camera)
         if self.scale:
             paint_colour_bar(painter, QRect(area.right(), 0, _BAR_WIDTH, area.height()), self.scale)

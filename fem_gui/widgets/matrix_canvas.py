@@ -16,7 +16,7 @@ from fem_gui.widgets.theme import SELECTED, colours
 _CENTRED = Qt.AlignmentFlag.AlignCenter
 _READABLE, _LARGEST = 18, 72
 """Sizes of an entry, in pixels."""
-_ENTRIES_DRAWN = 250_000
+_ENTRIES_DRAWN = 60_000
 """Beyond this only every few rows are drawn, each of which is far thinner than a pixel."""
 _ON_COLOURS = "#15181c"
 
@@ -205,22 +205,25 @@ class MatrixCanvas(QWidget):
             self._paint_marks(painter, area)
 
     def _box(self, row: int, column: int, least: float = 0) -> QRectF:
-        size = np.maximum(self._steps, least)
-        return QRectF(*np.concatenate([self.centre_of(row, column) - size / 2, size]).tolist())
+        width, height = np.maximum(self._steps, least)
+        x, y = self.centre_of(row, column)
+        return QRectF(x - width / 2, y - height / 2, width, height)
 
     def _paint_entries(self, painter: QPainter, area: QRectF) -> None:
         rows, columns, values = self._entries(self._corner, self._place(np.array(area.bottomRight().toTuple())))
         paints = self._colours(values, self._largest)
         if self._step >= _READABLE:
-            for row, column, value, paint in zip(rows, columns, values, paints, strict=True):
-                _paint_number(painter, self._box(row, column), entry_text(value, self._largest), paint)
+            corners, size = self._pixel(np.column_stack([columns, rows])), self._steps
+            for (x, y), value, paint in zip(corners, values, paints, strict=True):
+                _paint_number(painter, QRectF(x, y, size[0], size[1]), entry_text(value, self._largest), paint)
             return
         # One pixel of an image for each entry or, when they are smaller than two pixels, for each group of them.
         group, origin = max(int(np.ceil(1.5 / self._step)), 1), np.floor(self._corner).astype(int)
         width, height = (np.array(area.size().toTuple()) / self._step / group).astype(int) + 3
         pixels, order = np.zeros((height, width, 4), dtype=np.uint8), np.argsort(np.abs(values), kind="stable")
         pixels[(rows[order] - origin[1]) // group, (columns[order] - origin[0]) // group] = paints[order]
-        target = QRectF(*self._pixel(origin), width * group * self._step, height * group * self._step)
+        left, top = self._pixel(origin)
+        target = QRectF(left, top, width * group * self._step, height * group * self._step)
         painter.drawImage(target, QImage(pixels.data, width, height, QImage.Format.Format_RGBA8888))
 
     def _paint_load(self, painter: QPainter, area: QRectF, load: Array) -> None:
@@ -231,14 +234,14 @@ class MatrixCanvas(QWidget):
         stride = max(int(2 / self._step), 1)
         values = load[first:last:stride]
         largest = float(np.abs(values).max(initial=0)) or 1.0
-        for row, value, paint in zip(range(first, last, stride), values, self._colours(values, largest), strict=True):
-            box = QRectF(
-                area.left(), self._box(row, 0).top(), area.width(), self._step * stride + (self._step < _READABLE)
-            )
-            if self._step >= _READABLE:
-                _paint_number(painter, box, entry_text(value, min(largest, self._largest)), paint)
-            else:
-                painter.fillRect(box, QColor(*paint))
+        paints, top = np.ascontiguousarray(self._colours(values, largest)), self._box(first, 0).top()
+        if self._step < _READABLE:
+            image = QImage(paints.data, 1, len(paints), QImage.Format.Format_RGBA8888)
+            painter.drawImage(QRectF(area.left(), top, area.width(), len(paints) * stride * self._step), image)
+            return
+        for row, (value, paint) in enumerate(zip(values, paints, strict=True)):
+            box = QRectF(area.left(), top + row * self._step, area.width(), self._step)
+            _paint_number(painter, box, entry_text(value, min(largest, self._largest)), paint)
 
     def _paint_frame(self, painter: QPainter, area: QRectF) -> None:
         assert self.shown

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
+from PySide6.QtGui import QColor, QImage, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
 from pyvistaqt import QtInteractor
 
@@ -44,7 +44,8 @@ class Viewport(QWidget):
     menu_wanted = Signal(object)
     dragged = Signal(object)
     dropped = Signal(object)
-    """These two follow a press that `grabs` accepted."""
+    drag_cancelled = Signal()
+    """These three follow a press that `grabs` accepted."""
 
     def __init__(self, name: str) -> None:
         super().__init__()
@@ -159,6 +160,12 @@ class Viewport(QWidget):
         self._is_fitted = True
         self.redraw()
 
+    def look_at(self, points: Array) -> None:
+        """Close in on some points, with room around them."""
+        self._is_fitted, self.camera.target = False, in_space(points).mean(axis=0)
+        self.camera.step = min(self.camera.step, 6 * np.ptp(points, axis=0).max() / self.height() or self.camera.step)
+        self.redraw()
+
     def move_camera(self, drag: Array, turns: bool) -> None:
         self._is_fitted = False
         self.camera.turn(drag, self.annotations.bounds.mean(axis=0)) if turns else self.camera.pan(drag)
@@ -243,6 +250,12 @@ class _Glass(QWidget):
         elif not self._is_dragging and event.button() == _Button.RightButton:
             self._viewport.menu_wanted.emit(end)
         self.update()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape and self._pressed is not None:
+            self._pressed = None
+            self._viewport.show_tip("")
+            self._viewport.drag_cancelled.emit()
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         self._viewport.zoom(1.2 ** (event.angleDelta().y() / 120), _pixel(event))

@@ -1,5 +1,6 @@
 """New, Open, Save and Export."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QSettings, Signal
@@ -8,10 +9,11 @@ from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from fem_engine.errors import HatfieldError, InputError
 from fem_engine.files import replacing
-from fem_engine.formats.reading import FORMATS, known_format
-from fem_engine.project.storage import SUFFIX, is_project_file, open_any, save_like
+from fem_engine.formats.cad import KINDS
+from fem_engine.formats.reading import FORMATS
+from fem_engine.project.storage import SUFFIX, files_of, is_project_file, open_any, save_like
 from fem_gui.document.computed import Computed, Notice
-from fem_gui.document.edits import new_project
+from fem_gui.document.edits import NEW_PROJECTS
 from fem_gui.document.selection import Picked
 from fem_gui.examples import is_example
 from fem_gui.jobs import tasks
@@ -40,13 +42,14 @@ class Files(QObject):
         """Beside the file in use, or else beside the last one."""
         return self._document.suggested_path(self.recent[0].parent if self.recent else Path.home())
 
-    def new(self, dim: int) -> None:
+    def new(self, kind: str) -> None:
         if self.may_discard():
-            self._document.open(new_project(dim), None, Picked.step("Geometry"))
+            self._document.open(NEW_PROJECTS[kind], None, Picked.step("Geometry"))
 
     def browse(self) -> None:
         meshes = " ".join(f"*{suffix}" for format in FORMATS for suffix in format.suffixes)
-        filters = f"Projects and meshes (*{SUFFIX} {meshes});;All files (*)"
+        shapes = " ".join(f"*{suffix} *{suffix.upper()}" for suffix in KINDS)
+        filters = f"Projects, meshes and CAD files (*{SUFFIX} {meshes} {shapes});;All files (*)"
         name, _ = QFileDialog.getOpenFileName(self._window, "Open", str(self.suggested_path.parent), filters)
         if name:
             self.open(Path(name))
@@ -54,8 +57,6 @@ class Files(QObject):
     def open(self, path: Path) -> None:
         """A file that cannot be used leaves the open project as it is."""
         try:
-            if not is_project_file(path):
-                known_format(path)
             open_any(path)
             # Read again after the question, whose answer may have saved to this very file.
             if self.may_discard():
@@ -83,15 +84,20 @@ class Files(QObject):
         return self.save() if answer == _Button.Save else answer == _Button.Discard
 
     def export_field(self) -> None:
-        """Of the project as it stands, which is solved first if need be."""
+        self._export("solution", tasks.export_field, {".vtu": "VTK unstructured grid"})
+
+    def export_mesh(self) -> None:
+        self._export("mesh", tasks.export_mesh, {".msh": "Gmsh", ".vtu": "VTK unstructured grid"})
+
+    def _export(self, what: str, task: Callable[..., None], kinds: dict[str, str]) -> None:
+        """Of the project as it stands, which is meshed or solved first if need be."""
         self.about_to_read_project.emit()
-        suggested = self.suggested_path.with_name(f"{self.suggested_path.stem}-solution")
-        if path := ask_where_to_save(self._window, "Export the solution", suggested, {".vtu": "VTK unstructured grid"}):
-            project = self._document.project
-            if project.mesh.file and path.resolve() == Path(project.mesh.file).resolve():
-                complain(self._window, f"{path.name} is the project's own mesh. Choose another name.")
-                return
-            self._computed.export(tasks.export_field, (project,), path)
+        suggested = self.suggested_path.with_name(f"{self.suggested_path.stem}-{what}")
+        if path := ask_where_to_save(self._window, f"Export the {what}", suggested, kinds):
+            if path.resolve() in [source.resolve() for source in files_of(self._document.project)]:
+                complain(self._window, f"The project reads {path.name}. Choose another name.")
+            else:
+                self._computed.export(task, (self._document.project,), path)
 
     def export_picture(self, image: QImage) -> None:
         if path := ask_where_to_save(self._window, "Export the picture", self.suggested_path, {".png": "PNG image"}):

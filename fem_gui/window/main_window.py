@@ -17,7 +17,7 @@ from fem_gui.document.computed import Computed, Notice
 from fem_gui.document.document import Document
 from fem_gui.document.selection import NOTHING
 from fem_gui.jobs.runner import Runner
-from fem_gui.panels.gallery import NEW_PROJECTS, Gallery
+from fem_gui.panels.gallery import NEW_ICONS, Gallery
 from fem_gui.panels.status import Status
 from fem_gui.widgets.theme import THEMES, apply_theme
 from fem_gui.window.files import Files
@@ -58,6 +58,7 @@ class MainWindow(QMainWindow):
         self.gallery.browse_wanted.connect(self.files.browse)
         self.gallery.basis_wanted.connect(self._explore_basis)
         self.gallery.file_wanted.connect(self.files.open)
+        self.document.about_to_open.connect(lambda: self.workspace)
         self.document.opened.connect(self._show_workspace)
         for signal in (self.document.changed, self.document.history.cleanChanged, self.files.changed):
             signal.connect(self._refresh)
@@ -89,10 +90,10 @@ class MainWindow(QMainWindow):
     def _build_menus(self) -> None:
         files, history = self.files, self.document.history
         file, edit, view, study, help = map(self.menuBar().addMenu, ["&File", "&Edit", "&View", "&Study", "&Help"])
-        for dim, (text, picture) in NEW_PROJECTS.items():
-            add_action(file, text, partial(files.new, dim), _Keys.New if dim == 2 else None, picture)
+        for kind, picture in NEW_ICONS.items():
+            add_action(file, f"New {kind}", partial(files.new, kind), _Keys.New if kind == "drawing" else None, picture)
         opening = add_action(
-            file, "&Open…", files.browse, _Keys.Open, "folder-open-outline", "Open a project or a mesh"
+            file, "&Open…", files.browse, _Keys.Open, "folder-open-outline", "Open a project, a mesh or a CAD file"
         )
         self._recent = file.addMenu("Open &recent")
         file.addSeparator()
@@ -100,6 +101,7 @@ class MainWindow(QMainWindow):
         self._needing_project = [
             saving,
             add_action(file, "Save &as…", files.save_as, _Keys.SaveAs),
+            add_action(file, "Export &mesh…", files.export_mesh),
             add_action(file, "Export solution as &VTU…", files.export_field),
             add_action(file, "Export picture as &PNG…", lambda: files.export_picture(self.workspace.view.image())),
             solving := add_action(

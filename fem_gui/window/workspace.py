@@ -5,14 +5,17 @@ from collections.abc import Callable
 from PySide6.QtCore import QSettings, Qt
 from PySide6.QtWidgets import QSplitter, QTabWidget, QWidget
 
+from fem_engine.errors import roughly
 from fem_gui.document.computed import Computed, Notice
+from fem_gui.document.edits import is_blank
 from fem_gui.panels.inspector import Inspector
 from fem_gui.panels.messages import Messages
 from fem_gui.panels.outline import Outline
 from fem_gui.panels.outputs import OutputsTable
-from fem_gui.views.basis import BasisView
-from fem_gui.views.convergence import ConvergenceView
-from fem_gui.views.matrix import MatrixView
+from fem_gui.views.basis.view import BasisView
+from fem_gui.views.convergence.view import ConvergenceView
+from fem_gui.views.drawing.view import DrawView
+from fem_gui.views.matrix.view import MatrixView
 from fem_gui.views.model import ModelView
 from fem_gui.views.solution import SolutionView
 from fem_gui.views.view import View
@@ -21,6 +24,7 @@ from fem_gui.widgets.controls import stack
 from fem_gui.widgets.viewport import Viewport
 
 VIEWS: dict[str, tuple[Callable[[Computed], View], str]] = {
+    "Draw": (DrawView, "Draw the shapes, or the mesh itself"),
     "Model": (ModelView, "The mesh, where boundaries and regions are picked"),
     "Solution": (SolutionView, "The computed field"),
     "Basis": (BasisView, "The basis functions, on one cell and on the mesh"),
@@ -64,13 +68,14 @@ class Workspace(QSplitter):
             lambda count: self.lists.setTabText(1, f"Messages ({count})" if count else "Messages")
         )
         self._document.opened.connect(self._arrange)
-        self._document.opened.connect(lambda: self.show_view("Model"))
+        self._document.opened.connect(lambda: self.show_view("Draw" if is_blank(self._document.project) else "Model"))
         self._document.selection_changed.connect(self._follow_selection)
         computed.changed.connect(self._show_first_problem)
         self._document.selection_changed.connect(self._show_first_problem)
         self._shows_panels = True
         self.tabs.currentChanged.connect(self._arrange)
         self._arrange()
+        computed.cell_wanted.connect(lambda: self.show_view("Model"))
         computed.solved.connect(self._show_solution)
         computed.announced.connect(self._draw_attention)
 
@@ -97,7 +102,7 @@ class Workspace(QSplitter):
         for panel in (self.outline, self.inspector):
             panel.setVisible(is_open and self._shows_panels)
         self.lists.setVisible(
-            is_open and self._shows_panels and self.view in (self.views["Model"], self.views["Solution"])
+            is_open and self._shows_panels and self.view in [self.views[name] for name in ("Draw", "Model", "Solution")]
         )
 
     def release(self) -> None:
@@ -109,12 +114,16 @@ class Workspace(QSplitter):
     def _show_solution(self, was_asked: bool) -> None:
         if was_asked:
             self.lists.setCurrentWidget(self.outputs)
-            if self.view is self.views["Model"]:
+            if self.view is self.views["Model"] or (self.view is self.views["Draw"] and self._document.project.shape):
                 self.show_view("Solution")
 
     def _follow_selection(self) -> None:
         if self._document.selection.kind == "output":
             self.lists.setCurrentWidget(self.outputs)
+        elif self._document.selection.kind in ("shape", "node") and self.view is self.views["Model"]:
+            self.show_view("Draw")
+        elif self._document.selection.kind in ("boundary", "region") and self.view is self.views["Draw"]:
+            self.show_view("Model")
 
     def _draw_attention(self, notice: Notice) -> None:
         if notice.location:
@@ -126,14 +135,23 @@ class Workspace(QSplitter):
 
     def _go_to(self, notice: Notice) -> None:
         self._document.select(self._computed.selection_at(notice.location))
-        if any(error.cells for error in self._computed.errors):
+        if any(error.points for error in self._computed.errors):
+            self.show_view("Draw")
+        elif any(error.cells for error in self._computed.errors):
             self.show_view("Model")
 
     def _show_first_problem(self) -> None:
         """An error is left to the inspector while that is showing it."""
         computed = self._computed
         notice = next((n for n in computed.notices if n.level != "note" and n not in computed.events), None)
-        if notice is None or (notice.location and computed.selection_at(notice.location) == self._document.selection):
+        if computed.postponed:
+            text = f"The mesh will have about {roughly(computed.postponed.cells)} cells, so it waits to be asked for."
+            self.banner.say("note", text, "Mesh", computed.make_mesh)
+        elif notice is None or (
+            notice.location
+            and computed.selection_at(notice.location) == self._document.selection
+            and self.inspector.isVisible()
+        ):
             self.banner.hide()
         else:
             self.banner.say(notice.level, notice.text, "Show" * bool(notice.location), lambda: self._go_to(notice))

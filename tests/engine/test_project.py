@@ -1,6 +1,7 @@
 """The project file, and the names that Python programs rely on."""
 
 import shutil
+from math import pi
 from pathlib import Path
 
 import pytest
@@ -14,8 +15,9 @@ SAMPLE = Path(__file__).parents[1] / "samples" / "format-1.toml"
 
 
 def test_the_public_names():
-    names = """Box Dirichlet ErrorNorm Flux General HatfieldError InputError Integral Interval Maximum Mean MeshSettings
-    Method Minimum Neumann PointValue Project Rectangle Region Robin Solution SolveError load save solve"""
+    names = """Box CadFile Circle Cylinder Dirichlet Ellipse ErrorNorm Flux General Geometry HatfieldError InputError
+    Integral Interval Maximum Mean MeshSettings Method Minimum Neumann PointValue Polygon Project Rectangle Region Robin
+    Solution SolveError Sphere load save solve"""
     assert [getattr(fe, name).__name__ for name in fe.__all__] == names.split()
     assert [name for name in dir(fe.Solution) if name[0] != "_"] == [
         "at",
@@ -30,6 +32,14 @@ def test_the_public_names():
 def test_format_1_opens_and_solves():
     expected = {"joint": 10, "area": 0.02, "cold": 5, "least": 5, "most": 20, "loss": 10, "error": 0}
     assert fe.solve(fe.load(SAMPLE)).outputs == pytest.approx(expected, abs=1e-9)
+
+
+@pytest.mark.parametrize(("name", "total"), [("drawn", 8 + pi / 4), ("by-hand", 0.5)])
+def test_format_1_with_a_drawing_or_a_typed_mesh(name, total, tmp_path):
+    project = fe.load(SAMPLE.with_name(f"format-1-{name}.toml"))
+    assert fe.solve(project).outputs["total"] == pytest.approx(total, rel=1e-4)
+    fe.save(project, tmp_path / "again.toml")
+    assert fe.load(tmp_path / "again.toml") == project
 
 
 def test_saving_unchanged_leaves_the_text_alone(tmp_path):

@@ -127,7 +127,7 @@ class User:
 
     def outline(self, text, modifier=PLAIN):
         outline = self.workspace.outline
-        item = next(item for item in outline.items.values() if item.text(0) == text)
+        item = [item for item in outline.items.values() if item.text(0) == text][-1]
         outline.scrollToItem(item)
         QTest.mouseClick(outline.viewport(), LEFT, modifier, outline.visualItemRect(item).center())
         self.wait()
@@ -183,17 +183,27 @@ class User:
     def click(self, point, modifier=PLAIN, button=LEFT, viewport=None):
         """At a point of the model."""
         viewport = viewport or self.view.viewport
-        self.click_pixel(viewport.glass, self.pixel(point, viewport), modifier, button)
+        self.click_pixel(getattr(viewport, "glass", viewport), self.pixel(point, viewport), modifier, button)
 
     def click_pixel(self, widget, pixel, modifier=PLAIN, button=LEFT):
         QTest.mouseClick(widget, button, modifier, QPointF(*pixel).toPoint())
         self.wait()
 
-    def drag(self, widget, start, end, modifier=PLAIN, button=LEFT):
+    def drag(self, widget, start, end, modifier=PLAIN, button=LEFT, before_release=lambda: None):
         QTest.mousePress(widget, button, modifier, QPointF(*start).toPoint())
         for pixel in np.linspace(start, end, 4)[1:]:
             self._send(widget, QMouseEvent.Type.MouseMove, pixel, Qt.MouseButton.NoButton, button, modifier)
+        before_release()
         QTest.mouseRelease(widget, button, modifier, QPointF(*end).toPoint())
+        self.wait()
+
+    def stroke(self, paper, start, end):
+        """Drag between two points of a drawing."""
+        self.drag(getattr(paper, "glass", paper), self.pixel(start, paper), self.pixel(end, paper))
+
+    def double_click(self, paper, point):
+        self.click(point, viewport=paper)
+        QTest.mouseDClick(paper, LEFT, PLAIN, QPointF(*self.pixel(point, paper)).toPoint())
         self.wait()
 
     def wheel(self, widget, pixel, notches):
@@ -233,7 +243,7 @@ class User:
     def colour_at(self, point, viewport=None):
         viewport = viewport or self.view.viewport
         x, y = self.pixel(point, viewport).astype(int)
-        return as_array(viewport.image())[y, x]
+        return as_array(viewport.grab().toImage())[y, x]
 
 
 def as_array(image):

@@ -13,8 +13,8 @@ from fem_engine.elements.quadrature import RULES
 from fem_engine.mesh.locate import nearest_in
 from fem_engine.mesh.validity import unmappable_cells
 from fem_engine.problem.single_cell import curved_nodes, mapping_name, single_cell, stiffness_and_mass
-from fem_gui.views.basis_choice import AXIS_NAMES, BasisChoice, subscript
-from fem_gui.views.cell_scene import CellScene, Overlays
+from fem_gui.views.basis.cell_scene import CellScene, Overlays
+from fem_gui.views.basis.choice import AXIS_NAMES, BasisChoice, subscript
 from fem_gui.widgets import datasets
 from fem_gui.widgets.controls import Choice, button, label, row, spinner, stack
 from fem_gui.widgets.matrix_canvas import Marks, MatrixCanvas, Shown

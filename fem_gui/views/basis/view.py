@@ -4,10 +4,10 @@ from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QStackedWidget
 
 from fem_gui.document.computed import Computed
-from fem_gui.views.basis_choice import BasisChoice
-from fem_gui.views.basis_functions import FunctionsPage
-from fem_gui.views.basis_mapping import MappingPage
-from fem_gui.views.basis_on_mesh import OnMeshPage
+from fem_gui.views.basis.choice import BasisChoice
+from fem_gui.views.basis.functions import FunctionsPage
+from fem_gui.views.basis.mapping import MappingPage
+from fem_gui.views.basis.on_mesh import OnMeshPage
 from fem_gui.views.view import Changes, View
 from fem_gui.widgets.controls import Segments, row, stack
 

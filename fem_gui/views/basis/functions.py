@@ -13,7 +13,7 @@ from fem_engine.elements.element import Element
 from fem_engine.mesh.sample import Sample
 from fem_engine.problem.single_cell import single_cell
 from fem_engine.results.picture import Picture, picture
-from fem_gui.views.basis_choice import AXIS_NAMES, BasisChoice, subscript
+from fem_gui.views.basis.choice import AXIS_NAMES, BasisChoice, subscript
 from fem_gui.views.curves import curve_of
 from fem_gui.views.view import Changes
 from fem_gui.widgets import datasets
@@ -201,7 +201,7 @@ class FunctionsPage(QWidget):
         else:
             corner = np.array([0.5, 0.5, bounds[0, 2]])
             labels = [
-                Label(corner, f"φ{subscript(n)}", spread=(x - 0.55, y + 0.55))
+                Label(corner, f"φ{subscript(n)}", spread=(x + 0.42, y - 0.12))
                 for n, (x, y) in enumerate(self._spreads, start=1)
             ]
         viewport.annotations.labels = labels

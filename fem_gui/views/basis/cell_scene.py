@@ -12,7 +12,7 @@ from fem_engine.elements.library import lagrange
 from fem_engine.elements.quadrature import Rule
 from fem_engine.mesh.sample import Sample
 from fem_engine.results.picture import Picture, picture
-from fem_gui.views.basis_choice import subscript
+from fem_gui.views.basis.choice import subscript
 from fem_gui.widgets import datasets
 from fem_gui.widgets.annotations import Label
 from fem_gui.widgets.scales import ColourScale, entry_text

@@ -19,9 +19,9 @@ from fem_gui.document.computed import Computed
 from fem_gui.document.request import Request
 from fem_gui.jobs import method_tasks
 from fem_gui.jobs.method_tasks import Studied
-from fem_gui.views.convergence_table import Row, headings, rows_of, write_csv
+from fem_gui.views.convergence.global_bases import GlobalBasesPage
+from fem_gui.views.convergence.table import Row, headings, rows_of, write_csv
 from fem_gui.views.field_pane import FieldPane
-from fem_gui.views.global_bases import GlobalBasesPage
 from fem_gui.views.view import Changes, View
 from fem_gui.widgets.banner import Banner
 from fem_gui.widgets.controls import Choice, Segments, button, label, placeholder, row, spinner, stack, switch, tool

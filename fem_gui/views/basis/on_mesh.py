@@ -55,6 +55,8 @@ class OnMeshPage(View):
         model, interpolates = self.computed.model, self._mode.value != "Basis function"
         self._entry.setVisible(interpolates)
         self.board.numbers.setVisible(not interpolates)
+        if model and self.computed.runner.is_working_on("mesh"):
+            return
         if not (model and self.computed.has_current_model) or model.fault:
             self._say(
                 "Open a project or a mesh to see the basis functions on it." * (model is None)

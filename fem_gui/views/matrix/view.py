@@ -13,8 +13,8 @@ from fem_gui.document.computed import Computed
 from fem_gui.document.request import Request
 from fem_gui.document.selection import Picked
 from fem_gui.jobs import method_tasks
-from fem_gui.views import matrix_details
-from fem_gui.views.assembly_player import AssemblyPlayer
+from fem_gui.views.matrix import details
+from fem_gui.views.matrix.player import AssemblyPlayer
 from fem_gui.views.mesh_board import MeshBoard, picked_on
 from fem_gui.views.view import Changes, View
 from fem_gui.widgets.controls import Choice, Segments, described, label, placeholder, row, spinner, stack, tool
@@ -92,7 +92,8 @@ class MatrixView(View):
     def refresh(self) -> None:
         model = self.computed.model
         if not (model and self.computed.has_current_model):
-            self._say("The mesh is not ready.")
+            if not (model and self.computed.runner.is_working_on("mesh")):
+                self._say("The mesh is not ready.")
             return
         self._part.offer(_PARTS | ({"Q": "Q(m, n)"} if model.mesh.points.shape[1] == 1 else {}))
         for spin in self._orders:
@@ -130,7 +131,7 @@ class MatrixView(View):
         if algebra.wanted.cells is None and len(system.load):
             self._condition.ask(*self._matrix.arguments)
         is_estimated = self._condition.arguments == self._matrix.arguments
-        self.facts.setText(matrix_details.facts(algebra, self._condition.answer if is_estimated else None))
+        self.facts.setText(details.facts(algebra, self._condition.answer if is_estimated else None))
         if self._changes("selection", algebra, picked, self._lower.value, colours()):
             self.board.highlight(picked)
             text = self._link(algebra, picked)
@@ -141,7 +142,7 @@ class MatrixView(View):
             )
             self.details.setLineWrapMode(QPlainTextEdit.LineWrapMode(int(not shows_storage)))
             self.details.setPlainText(
-                matrix_details.storage_text(self._matrix.answer[1], algebra.largest) if shows_storage else text
+                details.storage_text(self._matrix.answer[1], algebra.largest) if shows_storage else text
             )
 
     def _link(self, algebra: Algebra, picked: Picked) -> str:
@@ -150,15 +151,15 @@ class MatrixView(View):
         rows = [int(row) for row in algebra.rows[unknowns] if row >= 0]
         marks, element, text = Marks(), None, _HINT
         if picked.kind == "unknown" and len(unknowns):
-            marks, text = Marks(rows=tuple(rows)), matrix_details.about_unknown(algebra, unknowns[0])
+            marks, text = Marks(rows=tuple(rows)), details.about_unknown(algebra, unknowns[0])
         elif picked.kind == "entry" and len(unknowns):
             marks = Marks(entries=((rows[0], rows[1]),) if len(rows) == 2 else ())
-            text = matrix_details.about_entry(algebra, *unknowns)
+            text = details.about_entry(algebra, *unknowns)
         elif picked.kind == "cell" and len(cells):
             own = algebra.element_system(cells[0])
             marks, text = (
                 Marks(entries=tuple(product(rows, rows))),
-                matrix_details.about_cell(algebra, cells[0], own.unknowns),
+                details.about_cell(algebra, cells[0], own.unknowns),
             )
             element = Shown.dense(own.matrix, own.unknowns, own.load)
         self.canvas.mark(marks)

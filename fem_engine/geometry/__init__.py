@@ -1,0 +1,1 @@
+"""Shapes, the set formula that combines them, and meshing through Gmsh."""

@@ -1,0 +1,90 @@
+"""Finding cells that overlap, and nodes that hang on another cell's side."""
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from fem_engine.arrays import Array
+from fem_engine.errors import InputError, point_text
+from fem_engine.mesh.locate import nearest_in
+from fem_engine.mesh.mesh import Mesh, Selection
+from fem_engine.mesh.sample import at_centres, at_points, centres, samples
+
+_NEIGHBOURS = 16
+_NUDGE = 1e-6
+"""How far a probe stands off a facet, against the distance to its cell's centre."""
+
+
+def check_conformity(mesh: Mesh) -> None:
+    if mesh.points.shape[1] == mesh.dim:
+        _check_folds(mesh)
+        _check_boundary(mesh)
+
+
+def _overlap(cells: Array, place: Array) -> InputError:
+    first, second = sorted(cells)
+    message = f"Cells {first} and {second} overlap near {point_text(place)}. Move their nodes, or delete one of them."
+    return InputError(message, ("mesh",), cells, [place])
+
+
+def _check_folds(mesh: Mesh) -> None:
+    """The two cells of a facet must lie on its two sides."""
+    interior = np.flatnonzero(mesh.facet_cells[:, 1] >= 0)
+    normals = np.zeros((2, len(interior), mesh.dim))
+    for side, own in enumerate(normals):
+        for sample in samples(
+            mesh, Selection(mesh.facet_cells[interior, side], mesh.facet_sides[interior, side]), at_centres
+        ):
+            own[sample.positions] = sample.normals[..., 0].T
+    for facet in interior[(normals[0] * normals[1]).sum(axis=1) > 0][:1]:
+        raise _overlap(mesh.facet_cells[facet], centres(mesh, mesh.one_side(np.array([facet])))[0])
+
+
+def _check_boundary(mesh: Mesh) -> None:
+    """No other cell may lie just inside the boundary, nor just outside it unless the mesh is slit there."""
+    middles, sides = centres(mesh, mesh.everything), mesh.one_side(mesh.exterior)
+    tree, facet_middles = KDTree(middles), centres(mesh, sides)
+    is_slit = KDTree(facet_middles).query(facet_middles, k=2)[0][:, 1] <= mesh.rounding
+    for is_inward in (True, False):
+        # At a facet's centre and close to its corners.
+        for sample in samples(
+            mesh, sides, lambda _, cell: at_points(np.vstack([cell.centre, 0.97 * cell.corners + 0.03 * cell.centre]))
+        ):
+            places = np.moveaxis(sample.x, 0, -1)
+            steps = _NUDGE * (middles[sample.cells, None] - places)
+            probes = (places + steps if is_inward else places - steps).reshape(-1, mesh.dim)
+            owners = np.repeat(sample.cells, sample.size[1])
+            others = _cells_at(mesh, tree, probes, owners, 1e-3 * np.linalg.norm(steps, axis=2).ravel())
+            others[np.repeat(is_slit[sample.positions], sample.size[1]) & (not is_inward)] = -1
+            for probe in np.flatnonzero(others >= 0)[:1]:
+                cells = np.array([owners[probe], others[probe]])
+                raise _overlap(cells, places.reshape(probes.shape)[probe]) if is_inward else _hanging(mesh, cells)
+
+
+def _cells_at(mesh: Mesh, tree: KDTree, probes: Array, owners: Array, slack: Array) -> Array:
+    """For each probe a cell that holds it, other than its owner, or -1."""
+    near = tree.query(probes, k=min(_NEIGHBOURS, mesh.cell_count))[1].reshape(len(probes), -1)
+    found = np.full(len(probes), -1)
+    for block in mesh.blocks:
+        probe, rank = np.nonzero((near >= block.first) & (near < block.first + len(block)) & (near != owners[:, None]))
+        if len(probe):
+            reached = nearest_in(mesh, block, near[probe, rank] - block.first, probes[probe].T).x[..., 0].T
+            holds = np.linalg.norm(reached - probes[probe], axis=1) <= slack[probe]
+            found[probe[holds]] = near[probe, rank][holds]
+    return found
+
+
+def _hanging(mesh: Mesh, cells: Array) -> InputError:
+    """Of two cells that touch without sharing a side, one has a corner on the other."""
+    options: list[tuple[float, int, int]] = []
+    for host, guest in (cells, cells[::-1]):
+        block, nodes = mesh.block_of(host), np.setdiff1d(mesh.corners_of(guest), mesh.corners_of(host))
+        reached = nearest_in(mesh, block, np.full(len(nodes), host - block.first), mesh.points[nodes].T).x[..., 0].T
+        options += zip(np.linalg.norm(reached - mesh.points[nodes], axis=1), nodes, [host] * len(nodes), strict=True)
+    _, node, host = min(options)
+    return InputError(
+        f"Node {node}, at {point_text(mesh.points[node])}, hangs on a side of cell {host} without being its corner, so "
+        "the cells there are not joined. Split that cell at the node.",
+        ("mesh",),
+        cells,
+        [mesh.points[node]],
+    )

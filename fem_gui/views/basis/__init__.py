@@ -1,0 +1,1 @@
+"""The Basis view and its three pages."""

@@ -1,0 +1,1 @@
+"""The Draw view: sketching shapes, placing solids, and meshes by hand."""
