@@ -2,9 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,6 +24,21 @@ _GROWTH = {2: 0.3, 3: 0.6}
 _FINEST_DETAIL = {2: 1 / 20, 3: 1 / 5}
 _CELLS_AROUND = {2: 16, 3: 12}
 """A full circle, when the size is left to Hatfield."""
+
+
+class _Recipe(NamedTuple):
+    pairs_triangles: bool = False
+    subdivision: int = 0
+    """Cut cells of twice the size into quadrilaterals (1) or hexahedra (2), which leaves no other shape behind."""
+
+
+# From the best shaped to the most certain.
+_RECIPES = {
+    "triangle": [_Recipe()],
+    "tetra": [_Recipe()],
+    "quad": [_Recipe(True), _Recipe(True, 1), _Recipe(False, 1)],
+    "hexahedron": [_Recipe(False, 2)],
+}
 
 
 @dataclass(frozen=True)
@@ -99,33 +113,44 @@ def has_curves(gmsh: Any) -> bool:
 def generate(
     gmsh: Any, body: Body, sizes: Sizes, cell: Cell, follows_curvature: bool, refinements: int, order: int
 ) -> Draft:
-    # Quadrilaterals and hexahedra come from cutting cells of twice the size, which leaves no other shape behind.
-    factor, mesh = 1 if cell.is_simplex else 2, gmsh.model.mesh
-    largest = max(sizes.pieces.values())
-    options = {
-        "MeshSizeMax": factor * largest,
-        "MeshSizeFromPoints": 0,
-        "MeshSizeExtendFromBoundary": 0,
-        "MeshSizeFromCurvature": follows_curvature * _CELLS_AROUND[body.dim] // factor,
-        "MeshSizeMin": follows_curvature
-        * min(largest * _FINEST_DETAIL[body.dim], *sizes.pieces.values(), *sizes.sides.values()),
-        "RecombineAll": cell.name == "quad",
-        "SubdivisionAlgorithm": {"quad": 1, "hexahedron": 2}.get(cell.name, 0),
-        "MaxRetries": 3,
-    }
-    for name, value in options.items():
-        gmsh.option.setNumber(f"Mesh.{name}", float(value))
-    _set_sizes(gmsh.model, body.dim, sizes, factor)
-    mesh.generate(body.dim)
+    mesh, recipes = gmsh.model.mesh, _RECIPES[cell.name]
+    for recipe in recipes:
+        mesh.clear()
+        _configure(gmsh, body.dim, sizes, follows_curvature, recipe)
+        mesh.generate(body.dim)
+        if recipe is recipes[-1] or _is_sound(mesh, cell):
+            break
     gmsh.option.setNumber("Mesh.SubdivisionAlgorithm", 0)
     for _ in range(refinements):
         mesh.refine()
     if order > 1:
         mesh.setOrder(order)
-        if min(mesh.getElementQualities(np.concatenate(mesh.getElements(body.dim)[1]), "minSJ"), default=1) <= 0.05:
-            with suppress(Exception):  # A cell that stays folded is reported later, where it can be shown.
-                mesh.optimize("HighOrder")
     return _extracted(mesh, body)
+
+
+def _configure(gmsh: Any, dim: int, sizes: Sizes, follows_curvature: bool, recipe: _Recipe) -> None:
+    factor, largest = 2 if recipe.subdivision else 1, max(sizes.pieces.values())
+    finest = min(largest * _FINEST_DETAIL[dim], *sizes.pieces.values(), *sizes.sides.values())
+    options = {
+        "MeshSizeMax": factor * largest,
+        "MeshSizeMin": follows_curvature * finest,
+        "MeshSizeFromCurvature": follows_curvature * _CELLS_AROUND[dim] // factor,
+        "MeshSizeFromPoints": 0,
+        "MeshSizeExtendFromBoundary": 0,
+        "RecombineAll": recipe.pairs_triangles,
+        "SubdivisionAlgorithm": recipe.subdivision,
+        "MaxRetries": 3,
+    }
+    for name, value in options.items():
+        gmsh.option.setNumber(f"Mesh.{name}", float(value))
+    _set_sizes(gmsh.model, dim, sizes, factor)
+
+
+def _is_sound(mesh: Any, cell: Cell) -> bool:
+    types, tags, _ = mesh.getElements(cell.dim)
+    return [TYPES[number].name for number in types] == [cell.name] and min(
+        mesh.getElementQualities(tags[0], "minSJ")
+    ) > 0.1
 
 
 def _set_sizes(model: Any, dim: int, sizes: Sizes, factor: int) -> None:

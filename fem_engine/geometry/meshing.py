@@ -66,7 +66,7 @@ def _planned(project: Project) -> Iterator[_Plan]:
     combined = formula.parse(geometry.formula, [figure.name for figure in figures])
     if project.mesh.divisions is not None and not grids.is_grid(project):
         raise InputError(
-            "Divisions make a grid on one interval, rectangle or box with no sizes. Give a size instead.",
+            "Divisions need one interval, rectangle or box with no sizes. Remove them and give a size instead.",
             ("mesh", "divisions"),
         )
     sweeps = [key for key in ("extrude", "revolve") if getattr(geometry, key) is not None]

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -58,25 +59,34 @@ def swept(gmsh: Any, flat: Body, names: Sequence[str], height: float | None, ang
     """Extrude along z, or revolve about y. Each shape gains the sides start and end."""
     occ, body = gmsh.model.occ, Body(3)
 
-    def sweep(dim: int, tag: int) -> tuple[int, list[tuple[int, int]]]:
+    # A whole turn is made of two halves, because Gmsh cannot mesh a closed cone.
+    turns = [np.pi, -np.pi] if angle == 2 * np.pi else [angle]
+
+    def sweep(dim: int, tag: int, turn: float | None) -> tuple[int, list[tuple[int, int]]]:
         copy = occ.copy([(dim, tag)])
-        made = occ.extrude(copy, 0, 0, height) if angle is None else occ.revolve(copy, 0, 0, 0, 0, 1, 0, angle)
+        made = occ.extrude(copy, 0, 0, height) if turn is None else occ.revolve(copy, 0, 0, 0, 0, 1, 0, turn)
         return copy[0][1], made
 
-    for piece in flat.pieces:
-        start, made = sweep(2, piece)
+    for piece, turn in product(flat.pieces, turns):
+        start, made = sweep(2, piece, turn)
         for name in (name for name, own in flat.regions.items() if piece in own):
-            body.regions[name].append(next(tag for dim, tag in made if dim == 3))
-            if name in names and angle != 2 * np.pi:
+            body.regions[name].append(_swept_out(made, 3))
+            if name in names and len(turns) == 1:
                 body.sides[f"{name}.start"].append(start)
                 body.sides[f"{name}.end"].append(made[0][1])
-    for curve in sorted({curve for own in flat.sides.values() for curve in own}):
+    for (name, own), turn in product(flat.sides.items(), turns):
         # A side on the axis sweeps out nothing.
-        if angle is None or abs(occ.getCenterOfMass(1, curve)[0]) > 1e-7:
-            face = next(tag for dim, tag in sweep(1, curve)[1] if dim == 2)
-            for name in (name for name, own in flat.sides.items() if curve in own):
-                body.sides[name].append(face)
+        for curve in (curve for curve in own if turn is None or abs(occ.getCenterOfMass(1, curve)[0]) > 1e-7):
+            body.sides[name].append(_swept_out(sweep(1, curve, turn)[1], 2))
     return _pruned(gmsh, _fragmented(gmsh, body))
+
+
+def _swept_out(made: list[tuple[int, int]], wanted: int) -> int:
+    for dim, tag in made:
+        if dim == wanted:
+            return tag
+    message = "The drawing cannot be revolved, as when a curve just touches the axis. Move it off, or cut it there."
+    raise InputError(message, ("geometry", "revolve"))
 
 
 def _fragmented(gmsh: Any, body: Body) -> Body:

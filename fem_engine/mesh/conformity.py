@@ -6,37 +6,35 @@ from scipy.spatial import KDTree
 from fem_engine.arrays import Array
 from fem_engine.errors import InputError, point_text
 from fem_engine.mesh.locate import nearest_in
-from fem_engine.mesh.mesh import Mesh, Selection
+from fem_engine.mesh.mesh import Mesh
 from fem_engine.mesh.sample import at_centres, at_points, centres, samples
 
 _NEIGHBOURS = 16
+_REMEDY = "Move their nodes, or delete one of them."
 _NUDGE = 1e-6
 """How far a probe stands off a facet, against the distance to its cell's centre."""
 
 
 def check_conformity(mesh: Mesh) -> None:
     if mesh.points.shape[1] == mesh.dim:
-        _check_folds(mesh)
+        check_folds(mesh)
         _check_boundary(mesh)
 
 
-def _overlap(cells: Array, place: Array) -> InputError:
+def _overlap(cells: Array, place: Array, remedy: str = _REMEDY) -> InputError:
     first, second = sorted(cells)
-    message = f"Cells {first} and {second} overlap near {point_text(place)}. Move their nodes, or delete one of them."
+    message = f"Cells {first} and {second} overlap near {point_text(place)}. {remedy}"
     return InputError(message, ("mesh",), cells, [place])
 
 
-def _check_folds(mesh: Mesh) -> None:
+def check_folds(mesh: Mesh, remedy: str = _REMEDY) -> None:
     """The two cells of a facet must lie on its two sides."""
-    interior = np.flatnonzero(mesh.facet_cells[:, 1] >= 0)
-    normals = np.zeros((2, len(interior), mesh.dim))
-    for side, own in enumerate(normals):
-        for sample in samples(
-            mesh, Selection(mesh.facet_cells[interior, side], mesh.facet_sides[interior, side]), at_centres
-        ):
-            own[sample.positions] = sample.normals[..., 0].T
-    for facet in interior[(normals[0] * normals[1]).sum(axis=1) > 0][:1]:
-        raise _overlap(mesh.facet_cells[facet], centres(mesh, mesh.one_side(np.array([facet])))[0])
+    sums = np.zeros((mesh.facet_count, mesh.points.shape[1]))
+    for sides, _ in mesh.all_sides(np.flatnonzero(mesh.facet_cells[:, 1] >= 0)):
+        for sample in samples(mesh, sides, at_centres):
+            np.add.at(sums, sample.facets, sample.normals[..., 0].T)
+    for facet in np.flatnonzero(np.linalg.norm(sums, axis=1) > 1)[:1]:
+        raise _overlap(mesh.facet_cells[facet], centres(mesh, mesh.one_side(np.array([facet])))[0], remedy)
 
 
 def _check_boundary(mesh: Mesh) -> None:

@@ -1,9 +1,12 @@
 """Finding cells that the reference cell cannot be mapped onto."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from fem_engine.arrays import Array
 from fem_engine.elements.cells import Cell
+from fem_engine.elements.library import lagrange
 from fem_engine.elements.quadrature import Rule
 from fem_engine.errors import InputError, point_text
 from fem_engine.mesh.mesh import Block, Mesh
@@ -11,6 +14,7 @@ from fem_engine.mesh.sample import Sample, adjugate, at_points, samples
 
 # The least sine of a cell's angles. In space it is found from its square, which has half of the digits.
 _FLAT, _FLAT_IN_SPACE = 1e-11, 1e-7
+_FLATTENINGS = 10
 
 
 def unmappable_cells(mesh: Mesh) -> Array:
@@ -21,7 +25,7 @@ def unmappable_cells(mesh: Mesh) -> Array:
     return np.flatnonzero(bad)
 
 
-def check_cells(mesh: Mesh) -> None:
+def check_cells(mesh: Mesh, remedy: str = "Move its nodes or put them in order.") -> None:
     bad = unmappable_cells(mesh)
     if not len(bad):
         return
@@ -34,10 +38,32 @@ def check_cells(mesh: Mesh) -> None:
     others = f" {len(bad) - 1:,} more cells have the same fault." if len(bad) > 1 else ""
     raise InputError(
         f"Cell {bad[0]}, with corners {corners}, cannot be mapped from the reference cell: it is {cause}. "
-        f"Move its nodes or put them in order.{others}",
+        f"{remedy}{others}",
         ("mesh",),
         cells=bad,
     )
+
+
+def unfolded(mesh: Mesh) -> Mesh:
+    """Flatten, step by step, the cells that a tight curve has folded.
+
+    Gmsh's own optimiser keeps more of the curve, but can run for minutes.
+    """
+    flattened: set[int] = set()
+    for step in range(_FLATTENINGS if any(block.is_curved for block in mesh.blocks) else 0):
+        if not len(bad := unmappable_cells(mesh)):
+            break
+        points = mesh.points.copy()
+        for block in mesh.blocks:
+            nodes = block.nodes[bad[(bad >= block.first) & (bad < block.first + len(block))] - block.first]
+            straight = (
+                lagrange(block.cell, 1).tabulate(block.shape.nodes) @ points[nodes[:, : len(block.cell.vertices)]]
+            )
+            points[nodes] += (straight - points[nodes]) * (0.3 if step < _FLATTENINGS / 2 else 1)
+        mesh = replace(mesh, points=points)
+        flattened.update(bad.tolist())
+    note = f"Curved cells that would have folded were partly flattened ({len(flattened):,}). Smaller cells help."
+    return replace(mesh, notes=(*mesh.notes, note)) if flattened else mesh
 
 
 def _test_points(block: Block, cell: Cell) -> Rule:

@@ -13,11 +13,11 @@ from fem_engine.geometry.grids import is_grid, refinements
 from fem_engine.geometry.meshing import mesh_shapes, wants_curved_cells
 from fem_engine.limits import check_refined_count
 from fem_engine.mesh.build import Draft, build_mesh, straightened
-from fem_engine.mesh.conformity import check_conformity
+from fem_engine.mesh.conformity import check_conformity, check_folds
 from fem_engine.mesh.mesh import Mesh
 from fem_engine.mesh.patches import with_patches
 from fem_engine.mesh.refine import refined
-from fem_engine.mesh.validity import check_cells
+from fem_engine.mesh.validity import check_cells, unfolded
 from fem_engine.progress import report
 from fem_engine.project.project import MeshSettings, Project
 
@@ -72,6 +72,8 @@ def finish_mesh(project: Project, draft: Draft) -> Mesh:
         raise error.at(("mesh",)) from None
     if not project.mesh.curved:
         mesh = straightened(mesh)
+    if project.shape:
+        mesh = unfolded(mesh)
     mesh = with_patches(mesh, reserved=draft.boundaries)
     times = refinements(project) - draft.refinements
     check_refined_count(mesh.cell_count, mesh.dim, times, ("mesh", "refine"))
@@ -82,6 +84,13 @@ def finish_mesh(project: Project, draft: Draft) -> Mesh:
 
 
 def check_mesh(project: Project, mesh: Mesh) -> None:
+    if project.shape:
+        remedy = "Try another size, or triangles or tetrahedra."
+        check_cells(mesh, remedy)
+        # Moving a new node onto a curve can turn a cell wholly inside out.
+        if not is_grid(project) and (project.mesh.refine or not mesh.blocks[0].cell.is_simplex):
+            check_folds(mesh, remedy)
+        return
     check_cells(mesh)
     if project.mesh.points is not None and len(mesh.exterior) <= _MOST_FACETS_CHECKED:
         check_conformity(mesh)

@@ -4,6 +4,7 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from warnings import warn
 
 from fem_engine.arrays import Array
 from fem_engine.errors import InputError
@@ -56,10 +57,13 @@ class Solution:
         return self._result.field.space.positions.copy()
 
     def at(self, point: Sequence[float] | float, of: str = "u") -> float:
-        """An expression of u, dudx, dudy, dudz, x, y and z at a point."""
+        """An expression of u, dudx, dudy, dudz, x, y and z at a point. One just outside the mesh gets a warning."""
         output = PointValue.model_validate({"name": of, "at": point, "of": of})
-        return plan_output(self._result.problem, output, ()).compute(self._result.field, self._result.reactions)
+        planned = plan_output(self._result.problem, output, ())
+        for note in planned.notes:
+            warn(note, stacklevel=2)
+        return planned.compute(self._result.field, self._result.reactions)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the field to a file, in the format that its extension names: .vtu."""
+        """Write the field to a file, in the format that its extension names: .vtu, or .msh for the mesh."""
         export(Path(path), self._result.problem.domain, self._result.field)

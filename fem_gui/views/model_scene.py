@@ -79,7 +79,7 @@ class ModelScene:
             facets, cells = np.flatnonzero(inside[:, 0] != inside[:, 1]), cells[:0]
         dataset = self._dataset(self.mesh.one_side(facets))
         if dim == 3:
-            viewport.put(layer, dataset, colour, level=1, opacity=0.3)
+            viewport.put(layer, dataset, colour, level=4, opacity=0.3)
             viewport.put(f"{layer} rim", dataset and datasets.creases_of(dataset), colour, level=4 + level, width=4)
             viewport.put(f"{layer} ghost", dataset, colour, level=IN_FRONT, opacity=0.12)
             return

@@ -11,11 +11,11 @@ from hypothesis import strategies as st
 import fem_engine as fe
 from fem_engine.geometry import formula
 from fem_engine.geometry.meshing import survey
+from fem_engine.mesh.build import boundary_corners
 from fem_engine.mesh.quality import count_pieces, quality
-from fem_engine.mesh.sample import centres, measures
+from fem_engine.mesh.sample import measures
 from fem_engine.mesh.summary import summary
-from fem_engine.mesh.validity import check_cells
-from fem_engine.problem.meshing import make_mesh
+from fem_engine.problem.meshing import check_mesh, make_mesh
 from fem_engine.studies.convergence import refine_mesh
 
 PLATE = fe.Rectangle(name="plate", min=(0, 0), max=(4, 2))
@@ -31,7 +31,7 @@ def drawn(*shapes, text=None, extrude=None, revolve=None, element="P2", **mesh):
 def sizes(project):
     """The measure of every boundary and region, and of the domain under "*"."""
     mesh = make_mesh(project)
-    check_cells(mesh)
+    check_mesh(project, mesh)
     cells = measures(mesh, mesh.everything)
     found = {name: measures(mesh, mesh.one_side(facets)).sum() for name, facets in mesh.boundaries.items()}
     return found | {name: cells[own].sum() for name, own in mesh.regions.items()} | {"*": cells.sum()}
@@ -95,12 +95,8 @@ def test_random_drawings_have_the_area_that_shapely_finds(three, text, cell):
     for name, shape in theirs.items():
         assert cells[mesh.regions.get(name, [])].sum() == pytest.approx((shape & domain).area, abs=2e-3)
     for name, facets in mesh.boundaries.items():
-        assert (
-            shapely.distance(
-                side_of(three["abc".index(name[0])], name[2:]), shapely.points(centres(mesh, mesh.one_side(facets)))
-            ).max()
-            < 1e-4
-        )
+        corners = shapely.points(mesh.points[np.vstack(boundary_corners(mesh, facets)).ravel()])
+        assert shapely.distance(side_of(three["abc".index(name[0])], name[2:]), corners).max() < 1e-4
 
 
 @pytest.mark.parametrize("cell", ["triangle", "quad"])
@@ -115,6 +111,12 @@ def test_an_annulus_carries_2_pi_over_log_2(cell):
     assert list(summary(make_mesh(project))["cells"]) == [{"triangle": "triangle6", "quad": "quad9"}[cell]]
     for straight in (project.replace(element="P1"), project.replace(mesh=project.mesh.replace(curved=False))):
         assert list(summary(make_mesh(straight))["cells"]) == [cell]
+
+
+@pytest.mark.parametrize("cell", ["triangle", "quad"])
+def test_a_hole_that_just_touches_the_sides(cell):
+    found = sizes(drawn(PLATE, HOLE.replace(radius=1), text="plate - hole", size=0.1, cell=cell))
+    assert found["*"] == pytest.approx(8 - pi, rel=1e-3)
 
 
 def test_torsion_of_an_equilateral_triangle():
@@ -197,6 +199,15 @@ def test_a_revolution_of_two_materials(cell, degrees):
 def test_a_half_disc_revolves_into_a_ball():
     found = sizes(drawn(HOLE.replace(center=(0, 1)), PLATE, text="hole * plate", revolve=360))
     assert (found["*"], found["hole.edge"]) == pytest.approx((pi / 6, pi), rel=1e-3)
+
+
+@pytest.mark.parametrize("radius", [0.5, 1, 3])
+def test_a_triangle_revolves_into_a_cone(radius):
+    cone, ring = (
+        fe.Polygon(name="cone", points=[(0, 0), (radius, 0), (0, 1.5)]),
+        PLATE.replace(min=(1, 2), max=(1.5, 2.5)),
+    )
+    assert sizes(drawn(cone, ring, revolve=360))["cone"] == pytest.approx(pi * radius**2 / 2, rel=3e-3)
 
 
 def test_booleans_in_3d():
@@ -285,6 +296,17 @@ def test_a_formula_is_written_as_it_was_read(text):
         (drawn(PLATE, HOLE, divisions=(2, 2)), ("mesh", "divisions"), "size instead", None),
         (drawn(PLATE.replace(side_sizes={"lfet": 1})), ("shape", 0, "side_sizes", "lfet"), "Did you mean 'left'", None),
         (drawn(HOLE.replace(center=(0, 0)), revolve=90), ("geometry", "revolve"), "left of the y axis", None),
+        (
+            drawn(
+                PLATE.replace(min=(0, 0.5), max=(2.5, 3)),
+                HOLE.replace(center=(2, 2.5), radius=2),
+                text="plate * hole",
+                revolve=90,
+            ),
+            ("geometry", "revolve"),
+            "touches the axis",
+            None,
+        ),
         (drawn(HOLE.replace(radius=1e-6)), ("shape", 0), "smaller unit", None),
     ],
 )

@@ -38,7 +38,7 @@ def step(user, random):
     elif action == "button" and (button := any_of(QAbstractButton)):
         user.click_pixel(button, (8, button.height() / 2))
     elif action == "choice" and (choice := any_of(QComboBox)):
-        QTest.keyClick(choice, random.choice([Qt.Key.Key_Down, Qt.Key.Key_Up]))
+        QTest.keyClick(choice, Qt.Key.Key_Down if random.random() < 0.6 else Qt.Key.Key_Up)
     elif action == "field" and (field := any_of(Field)):
         field.selectAll()
         QTest.keyClick(field, Qt.Key.Key_Delete)
