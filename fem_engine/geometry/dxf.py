@@ -33,7 +33,8 @@ def read(path: Path, unit: str) -> tuple[list[Loop], list[str]]:
     content = read_bytes(path)
     try:
         is_binary = content.startswith(b"AutoCAD Binary DXF")
-        drawing = ezdxf.readfile(path) if is_binary else recover.read(BytesIO(content))[0]
+        lines = BytesIO(b"\n".join(line.rstrip() for line in content.splitlines()))
+        drawing = ezdxf.readfile(path) if is_binary else recover.read(lines)[0]
         scale = units.conversion_factor(drawing.units, units.M) / METRES_PER[unit] if drawing.units else 1.0
         found = []
         for curve in _curves(drawing.modelspace(), drawing, depth=0):

@@ -4,6 +4,7 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 from threading import RLock
 from typing import Any
 
@@ -46,7 +47,7 @@ def gmsh_session() -> Iterator[Any]:
 def _silenced() -> Iterator[None]:
     """OpenCASCADE prints straight to standard output, where only the result belongs."""
     saved = None
-    with suppress(OSError, AttributeError), open(os.devnull, "w") as nowhere:  # noqa: PTH123
+    with suppress(OSError, AttributeError), Path(os.devnull).open("w") as nowhere:
         sys.stdout.flush()
         saved = os.dup(1)
         os.dup2(nowhere.fileno(), 1)

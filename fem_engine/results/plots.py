@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -36,10 +37,14 @@ class Arrows(NamedTuple):
 def plots(domain: Domain) -> dict[str, Plot]:
     found = {"u": Plot("{u}", lambda _: U), "|flux|": Plot("{k}{u}/m", _flux_size)}
     for axis in domain.mesh.spanned_axes:
-        found[f"du/d{AXES[axis]}"] = Plot("{u}/m", lambda _, axis=axis: GRAD_U[axis], is_signed=True)  # type: ignore[misc]
+        found[f"du/d{AXES[axis]}"] = Plot("{u}/m", partial(_slope, axis), is_signed=True)
     if all(material.exact is not None for material in domain.materials):
         found["error"] = Plot("{u}", lambda material: U - material.required_exact(()), is_signed=True)
     return found
+
+
+def _slope(axis: int, _: Material) -> Expression:
+    return GRAD_U[axis]
 
 
 def _flux_size(material: Material) -> Expression:

@@ -91,10 +91,6 @@ class Named:
         """The last entry that belongs to the name."""
         return max((index for index, names in enumerate(self._names) if name in names), default=None)
 
-    def entry_of(self, name: str) -> Any:
-        index = self.index_of(name)
-        return None if index is None else self._entries[index]
-
     def names_of(self, index: int) -> tuple[str, ...]:
         return self._names[index]
 

@@ -1,6 +1,7 @@
 """The inspector's pages for boundaries and regions, whether they are picked by name or by a test."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -166,8 +167,11 @@ class RegionPage(_EntriesPage):
         self.add_explanation(kind)
         self.add_text("An empty field keeps the value from Physics.")
         for key, _ in kind.quantities():
-            self.add_key(kind, key, lambda key=key: getattr(self.document.project.physics, key))  # type: ignore[misc]
+            self.add_key(kind, key, partial(self._inherited, key))
         self.add_remove()
+
+    def _inherited(self, key: str) -> Any:
+        return getattr(self.document.project.physics, key)
 
     def with_key(self, entry: Any, key: str, value: Any) -> Any:
         changed = super().with_key(entry or Region(), key, value)

@@ -1,6 +1,7 @@
 """Building blocks for the menus and the tool bar."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -49,7 +50,7 @@ def fill_recent(menu: QMenu, paths: list[Path], open_file: Callable[[Path], Any]
     menu.clear()
     menu.setEnabled(bool(paths))
     for path in paths:
-        add_action(menu, str(path).replace("&", "&&"), lambda path=path: open_file(path))  # type: ignore[misc]
+        add_action(menu, str(path).replace("&", "&&"), partial(open_file, path))
 
 
 def add_tool_bar(window: QMainWindow, actions: dict[str, QAction], solve: QAction) -> None:

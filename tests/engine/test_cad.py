@@ -65,6 +65,13 @@ def test_a_dxf_drawing(tmp_path, capfd):
     assert [words in " ".join(warnings) for words in ("1 gaps", "1 loose", "2 separate")] == [True] * 3
 
 
+@pytest.mark.parametrize("line_end", ["\r", "  \r\n"])
+def test_a_dxf_drawing_with_other_line_ends(tmp_path, capfd, line_end):
+    text = bracket(tmp_path / "plain.dxf", gap=0).read_text()
+    (tmp_path / "other.dxf").write_bytes(text.replace("\n", line_end).encode())
+    assert info(tmp_path / "other.dxf", capfd)["measure"] == pytest.approx(BRACKET, rel=1e-6)
+
+
 def test_an_open_dxf_outline_is_not_taken_for_its_holes(tmp_path):
     with pytest.raises(fe.InputError, match=r"open at \((9.5|10), 6\)"):
         make_mesh(imported(bracket(tmp_path / "open.dxf", gap=0.5), "in"))

@@ -6,6 +6,7 @@ from math import factorial, prod, sqrt
 import basix
 import numpy as np
 import pytest
+import symfem
 
 from fem_engine import Dirichlet, ErrorNorm, General, Neumann, Project, Robin, solve
 from fem_engine.assembly.space import Space
@@ -125,6 +126,14 @@ def test_bases_agree_with_basix(name, cell):
     tables = theirs.tabulate(1, points)[..., indices_among(element.nodes, theirs.points), 0]
     for table, derivative in zip(tables, [(), *((axis,) for axis in range(element.cell.dim))], strict=True):
         assert element.tabulate(points, derivative) == pytest.approx(table, abs=1e-10)
+
+
+@pytest.mark.parametrize(("cell", "their_name"), [("quad", "quadrilateral"), ("hexahedron", "hexahedron")])
+def test_the_rotated_basis_agrees_with_symfem(cell, their_name):
+    element, theirs = FAMILIES["RQ1-mid"].on(CELLS[cell]), symfem.create_element(their_name, "Rannacher-Turek", 1)
+    points, nodes = inside(element.cell), np.array([dof.dof_point() for dof in theirs.dofs], dtype=float)
+    table = np.array(theirs.tabulate_basis_float([tuple(point) for point in points.tolist()]), dtype=float)
+    assert element.tabulate(points) == pytest.approx(table[:, indices_among(element.nodes, nodes)], abs=1e-10)
 
 
 def bubble(x, y):

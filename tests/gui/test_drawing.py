@@ -199,3 +199,22 @@ def test_a_dxf_file_is_opened_in_its_own_unit(user, tmp_path):
     user.tab("Draw")
     sketch = user.view.shapes.sketch
     assert is_shaded(user, sketch, (2.2, 4.2)) and not is_shaded(user, sketch, (6.2, 4.2))
+
+
+def test_a_dxf_file_is_imported_into_a_drawing_and_cut(user, sketch, tmp_path):
+    with user.answering(bracket(tmp_path / "bracket.dxf", gap=0)):
+        user.press("Import")
+    user.press("Rectangle")
+    user.stroke(sketch, (1, 3.5), (3, 5))
+    user.press("Subtract")
+    assert measure(user) == pytest.approx(BRACKET - 3, rel=1e-3)
+
+
+def test_a_failure_of_gmsh_is_shown_and_the_drawing_kept(user, sketch):
+    user.press("Circle")
+    user.stroke(sketch, (1, 2), (2, 2))
+    user.outline("Geometry")
+    user.type("Revolve", 90)
+    assert not user.window.computed.has_current_model
+    assert user.sees("Gmsh failed") or user.sees("touches the axis")
+    assert user.project.shape[0].radius == 1 and is_shaded(user, sketch, (1.2, 2.2))

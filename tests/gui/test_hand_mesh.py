@@ -104,6 +104,19 @@ def test_tables_triangulating_flipping_splitting_and_naming(user):
     assert len(user.project.mesh.points) == 5 and user.messages() == ""
 
 
+def test_a_hanging_node_is_marked_on_the_drawing(user):
+    user.press("New mesh by hand")
+    paper = user.view.by_hand.paper
+    user.press("Quadrilateral")
+    for corner in [(0, 0), (1, 0), (1, 0.5), (0, 0.5)]:
+        user.click(corner, viewport=paper)
+    user.press("Triangle")
+    for corner in [(0, 0.5), (0.5, 0.5), (0.5, 1)]:
+        user.click(corner, viewport=paper)
+    red, green, _ = user.colour_at((0.22, 0.22), paper)
+    assert "Node 4, at (0.5, 0.5), hangs" in user.messages() and red > green + 40
+
+
 def test_a_generated_mesh_becomes_editable_with_its_conditions(user):
     user.example("Wall")
     user.outline("Mesh")
