@@ -115,11 +115,11 @@ def generate(
 ) -> Draft:
     mesh, recipes = gmsh.model.mesh, _RECIPES[cell.name]
     for recipe in recipes:
-        mesh.clear()
         _configure(gmsh, body.dim, sizes, follows_curvature, recipe)
         mesh.generate(body.dim)
         if recipe is recipes[-1] or _is_sound(mesh, cell):
             break
+        mesh.clear()
     gmsh.option.setNumber("Mesh.SubdivisionAlgorithm", 0)
     for _ in range(refinements):
         mesh.refine()
