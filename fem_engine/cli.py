@@ -108,7 +108,7 @@ def _solve(options: argparse.Namespace) -> dict[str, Any]:
 
 
 def _info(options: argparse.Namespace) -> dict[str, Any]:
-    from fem_engine.geometry.meshing import survey
+    from fem_engine.geometry.meshing import describe_file
     from fem_engine.mesh.summary import summary
     from fem_engine.problem.meshing import check_mesh, make_mesh
     from fem_engine.project.storage import blaming, is_project_file, open_any
@@ -117,8 +117,7 @@ def _info(options: argparse.Namespace) -> dict[str, Any]:
     with blaming(options.file) if is_project_file(options.file) else nullcontext():
         try:
             if project.shape and not is_project_file(options.file):
-                drawn = survey(project)
-                return {"dim": drawn.dim, "unit": project.unit, "measure": drawn.measure, "warnings": list(drawn.notes)}
+                return describe_file(project)
             mesh = make_mesh(project)
         except InputError as error:
             raise error if is_project_file(options.file) else InputError(error.message) from None

@@ -38,5 +38,9 @@ def layered(
         boundaries |= {f"{name}.start": [corners], f"{name}.end": [corners + count * (levels - 1)]}
     regions = {name: (own[:, None] * layers + np.arange(layers)).ravel() for name, own in flat.regions.items()}
     return Draft(
-        points, {cell_type(HEXAHEDRON, len(reference)): cells.reshape(-1, len(reference))}, regions, boundaries
+        points,
+        {cell_type(HEXAHEDRON, len(reference)): cells.reshape(-1, len(reference))},
+        regions,
+        boundaries,
+        flat.notes,
     )

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +13,9 @@ from fem_engine.formats.collect import Elements, collect
 from fem_engine.formats.gmsh import TO_VTK_ORDER, TYPES
 from fem_engine.geometry.figures import Figure
 from fem_engine.geometry.solids import Body
-from fem_engine.mesh.build import Draft
+from fem_engine.mesh.build import Draft, build_mesh
+from fem_engine.mesh.splitting import as_boxes
+from fem_engine.mesh.validity import unfolded
 
 # Cells in a square or a cube of the mesh's size, and cells for each facet on a side that is finer than that.
 _CELLS_IN_A_BOX = {"triangle": 2.4, "quad": 1.15, "tetra": 4.8, "hexahedron": 2.6}
@@ -26,19 +28,8 @@ _CELLS_AROUND = {2: 16, 3: 12}
 """A full circle, when the size is left to Hatfield."""
 
 
-class _Recipe(NamedTuple):
-    pairs_triangles: bool = False
-    subdivision: int = 0
-    """Cut cells of twice the size into quadrilaterals (1) or hexahedra (2), which leaves no other shape behind."""
-
-
-# From the best shaped to the most certain.
-_RECIPES = {
-    "triangle": [_Recipe()],
-    "tetra": [_Recipe()],
-    "quad": [_Recipe(True), _Recipe(True, 1), _Recipe(False, 1)],
-    "hexahedron": [_Recipe(False, 2)],
-}
+# Simplices that are to be cut into quadrilaterals or hexahedra start this much larger.
+_BEFORE_CUTTING = {2: 1.5, 3: 2}
 
 
 @dataclass(frozen=True)
@@ -113,23 +104,29 @@ def has_curves(gmsh: Any) -> bool:
 def generate(
     gmsh: Any, body: Body, sizes: Sizes, cell: Cell, follows_curvature: bool, refinements: int, order: int
 ) -> Draft:
-    mesh, recipes = gmsh.model.mesh, _RECIPES[cell.name]
-    for recipe in recipes:
-        _configure(gmsh, body.dim, sizes, follows_curvature, recipe)
+    """Quadrilaterals are paired triangles if that goes well. Else they are cut from simplices, as hexahedra are."""
+    mesh, is_paired = gmsh.model.mesh, cell.name == "quad"
+    if is_paired:
+        _configure(gmsh, body.dim, sizes, follows_curvature, 1, pairs_triangles=True)
         mesh.generate(body.dim)
-        if recipe is recipes[-1] or _is_sound(mesh, cell):
-            break
-        mesh.clear()
-    gmsh.option.setNumber("Mesh.SubdivisionAlgorithm", 0)
+        if not (is_paired := _is_sound(mesh, cell)):
+            mesh.clear()
+    if not is_paired:
+        factor = 1 if cell.is_simplex else _BEFORE_CUTTING[cell.dim]
+        _configure(gmsh, body.dim, sizes, follows_curvature, factor, pairs_triangles=False)
+        mesh.generate(body.dim)
     for _ in range(refinements):
         mesh.refine()
     if order > 1:
         mesh.setOrder(order)
-    return _extracted(mesh, body)
+    draft = _extracted(mesh, body)
+    return draft if cell.is_simplex or is_paired else as_boxes(unfolded(build_mesh(draft)))
 
 
-def _configure(gmsh: Any, dim: int, sizes: Sizes, follows_curvature: bool, recipe: _Recipe) -> None:
-    factor, largest = 2 if recipe.subdivision else 1, max(sizes.pieces.values())
+def _configure(
+    gmsh: Any, dim: int, sizes: Sizes, follows_curvature: bool, factor: float, pairs_triangles: bool
+) -> None:
+    largest = max(sizes.pieces.values())
     finest = min(largest * _FINEST_DETAIL[dim], *sizes.pieces.values(), *sizes.sides.values())
     options = {
         "MeshSizeMax": factor * largest,
@@ -137,8 +134,7 @@ def _configure(gmsh: Any, dim: int, sizes: Sizes, follows_curvature: bool, recip
         "MeshSizeFromCurvature": follows_curvature * _CELLS_AROUND[dim] // factor,
         "MeshSizeFromPoints": 0,
         "MeshSizeExtendFromBoundary": 0,
-        "RecombineAll": recipe.pairs_triangles,
-        "SubdivisionAlgorithm": recipe.subdivision,
+        "RecombineAll": pairs_triangles,
         "MaxRetries": 3,
     }
     for name, value in options.items():
@@ -153,7 +149,7 @@ def _is_sound(mesh: Any, cell: Cell) -> bool:
     ) > 0.1
 
 
-def _set_sizes(model: Any, dim: int, sizes: Sizes, factor: int) -> None:
+def _set_sizes(model: Any, dim: int, sizes: Sizes, factor: float) -> None:
     field, lists, largest = (
         model.mesh.field,
         ["CurvesList", "SurfacesList", "VolumesList"],

@@ -14,6 +14,7 @@ from fem_engine.elements.cells import QUAD, Cell
 from fem_engine.elements.library import degree_of
 from fem_engine.errors import InputError, roughly
 from fem_engine.expressions.scope import Scope
+from fem_engine.formats.cad import cad_kind
 from fem_engine.geometry import formula, grids, mesher, solids
 from fem_engine.geometry.figures import Figure, figures_of
 from fem_engine.geometry.layers import layered
@@ -23,6 +24,7 @@ from fem_engine.mesh.build import Draft
 from fem_engine.mesh.grid import cells_per_box, grid
 from fem_engine.progress import report
 from fem_engine.project.project import Project
+from fem_engine.project.storage import files_of
 
 
 @dataclass(frozen=True)
@@ -47,13 +49,23 @@ def survey(project: Project) -> Survey:
         return found
 
 
+def describe_file(project: Project) -> dict[str, Any]:
+    """What `hatfield info` says of a project on one CAD file. An STL file needs no Gmsh for it."""
+    if cad_kind(files_of(project)[0]) == "STL":
+        found = Survey(3, 0, None, figures_of(project)[0].values["shells"].volume)
+    else:
+        found = survey(project)
+    return {"dim": found.dim, "unit": project.unit, "measure": found.measure, "warnings": list(found.notes)}
+
+
 def mesh_shapes(project: Project) -> Draft:
     with _planned(project) as (found, make):
         times = grids.refinements(project)
         check_cell_count(found.cells, ("mesh", "size" if found.size else "divisions"))
         check_refined_count(found.cells, found.dim, times, ("mesh", "refine"))
         report(f"Meshing about {roughly(found.cells)} cells")
-        return replace(make(), notes=found.notes)
+        draft = make()
+        return replace(draft, notes=found.notes + draft.notes)
 
 
 def wants_curved_cells(project: Project) -> bool:

@@ -7,7 +7,9 @@ from fem_engine.errors import InputError, suggestion
 from fem_engine.project.project import Project
 from fem_engine.project.schema import Table
 
-_TEXT_KEYS = ("title", "name", "file")
+_RIVALS = {"mesh.size": "divisions", "mesh.divisions": "size"}
+"""Setting one takes the place of the other."""
+_TEXT_KEYS = ("title", "name", "file", "path")
 
 
 def apply_setting(table: Table, setting: str) -> None:
@@ -26,6 +28,8 @@ def apply_setting(table: Table, setting: str) -> None:
     holder: Any = table
     for step in path[:-1]:
         holder = holder.setdefault(step, {}) if isinstance(holder, dict) else holder[_index(holder, step, key)]
+    if isinstance(holder, dict):
+        holder.pop(_RIVALS.get(key), None)
     holder[path[-1] if isinstance(holder, dict) else _index(holder, path[-1], key)] = _value(text, path[-1])
 
 

@@ -61,6 +61,11 @@ def test_a_failure_is_one_message(hatfield, arguments, status, words):
     assert words in err
 
 
+def test_a_size_takes_the_place_of_divisions(hatfield):
+    found = json.loads(hatfield("solve", SAMPLE, "--json", "--set", "mesh.size=20")[1])
+    assert found["cells"] > 100 and found["outputs"]["area"] == pytest.approx(0.02)
+
+
 def test_out_and_matrix(hatfield, tmp_path):
     project = fe.Project(element="P1", mesh=EIGHT_TRIANGLES, physics={"source": 1}, boundary=[fe.Dirichlet(on="*")])
     fe.save(project, tmp_path / "eight.toml")

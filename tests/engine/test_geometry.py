@@ -13,7 +13,7 @@ from fem_engine.geometry import formula
 from fem_engine.geometry.meshing import survey
 from fem_engine.mesh.build import boundary_corners
 from fem_engine.mesh.quality import count_pieces, quality
-from fem_engine.mesh.sample import measures
+from fem_engine.mesh.sample import at_centres, measures, samples
 from fem_engine.mesh.summary import summary
 from fem_engine.problem.meshing import check_mesh, make_mesh
 from fem_engine.studies.convergence import refine_mesh
@@ -81,7 +81,7 @@ FORMULAS = {
     st.sampled_from(["triangle", "quad"]),
 )
 def test_random_drawings_have_the_area_that_shapely_finds(three, text, cell):
-    project = drawn(*(shape for shape, _ in three), text=text, size=0.2, cell=cell)
+    project = drawn(*(shape for shape, _ in three), text=text, size=0.1, cell=cell)
     theirs = {shape.name: area for shape, area in three}
     domain = FORMULAS[text](*theirs.values())
     if domain.area < 1e-9:
@@ -218,6 +218,18 @@ def test_booleans_in_3d():
     expected = {"bore.side": 2 * pi, "bore.top": pi / 4, "box.front": 8 - pi / 4, "box.back": 8, "box.top": 12}
     expected |= {"dome.surface": 2.25 * pi, "dome": 0.5625 * pi, "*": 24 - pi / 2 + 0.28125 * pi}
     assert {name: found[name] for name in expected} == pytest.approx(expected, rel=2e-3) and "bore.bottom" not in found
+
+
+@pytest.mark.parametrize("element", ["Q1", "Q2"])
+def test_hexahedra_on_a_curved_solid(element):
+    box, ball = fe.Box(name="box", min=(0, 0, 0), max=(2, 2, 2)), fe.Sphere(name="ball", center=(0, 0, 0), radius=1)
+    project = drawn(box, ball, text="box - ball", cell="hexahedron", size=0.2, element=element)
+    found = sizes(project)
+    assert [found["*"], found["ball.surface"]] == pytest.approx(
+        [8 - pi / 6, pi / 2], rel=1e-3 if element == "Q2" else 0.04
+    )
+    mesh = make_mesh(project)
+    assert all((sample.determinant > 0).all() for sample in samples(mesh, mesh.everything, at_centres))
 
 
 def test_boxes_get_bricks():

@@ -75,11 +75,12 @@ class HandMeshPage(View):
 
     def _start_afresh(self) -> None:
         self._changes = Changes()
-        self._tool.choose("Select" if self.document.project.mesh.points else "Node")
 
     def refresh(self) -> None:
-        if self.document.project.mesh.points is not None:
-            self._show(refit=self._changes("opened"))
+        if (points := self.document.project.mesh.points) is not None:
+            if is_first_sight := self._changes("opened"):
+                self._tool.choose("Select" if points else "Node")
+            self._show(refit=is_first_sight)
 
     def _show(self, refit: bool) -> None:
         hand, picked = HandMesh.of(self.document.project), self.document.selection
