@@ -20,7 +20,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from fem_gui.widgets.theme import icon
+from fem_gui.widgets.theme import OnThemeChange, colours, icon
 
 _Widget = TypeVar("_Widget", bound=QWidget)
 
@@ -162,15 +162,21 @@ class Segments(QWidget):
         layout, group = QHBoxLayout(self), QButtonGroup(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(2)
-        self.setStyleSheet(_SEGMENT_STYLE)
         self.buttons = {text: described(QToolButton(), text, tip) for text, tip in tips.items()}
         for text, made in self.buttons.items():
             made.setText(text)
             made.setCheckable(True)
             group.addButton(made)
             layout.addWidget(made)
+        self._restyle()
+        OnThemeChange(self, self._restyle)
         self.choose(next(iter(tips)))
         group.buttonClicked.connect(lambda: action())
+
+    def _restyle(self) -> None:
+        """A style sheet keeps the colours that it was first given."""
+        for made in self.buttons.values():
+            made.setStyleSheet(f"{_SEGMENT_STYLE} QToolButton {{ color: {colours().ink} }}")
 
     @property
     def value(self) -> str:

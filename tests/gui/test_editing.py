@@ -1,7 +1,7 @@
 """Edits, their undoing, their files and their mistakes."""
 
 import pytest
-from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QAbstractButton, QAbstractSlider, QApplication, QComboBox, QLineEdit, QScrollBar
 
@@ -159,6 +159,8 @@ def test_the_dark_theme_reaches_the_pictures(user):
     user.example("Eight")
     user.menu("View", "Theme", "Dark")
     assert user.picture().mean() < 80
+    x, y = user.find("Regions").mapTo(user.window, QPoint(6, 5)).toTuple()
+    assert user.picture(user.window)[y : y + 14, x : x + 40].max() > 180, "the buttons' text is light"
     user.menu("View", "Theme", "Light")
     assert user.picture().mean() > 200
 
