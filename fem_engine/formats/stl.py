@@ -5,14 +5,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from fem_engine.arrays import Array
 from fem_engine.errors import InputError, point_text
 from fem_engine.files import read_bytes
-from fem_engine.mesh.topology import number_entities
+from fem_engine.mesh.topology import linked_groups, number_entities
 
 # Each triangle stores its own corners, in single precision, so shared ones differ by this share of the size.
 _SAME_POINT = 1e-6
@@ -40,7 +38,7 @@ def read(path: Path) -> Shells:
             place = points[edges[faulty[numbers].argmax()]].mean(axis=0)
             raise InputError(f"The surface {fault} near {point_text(place)}. Repair it, or use STEP.", points=[place])
 
-    count, shell_of = _components(edges, len(points))
+    count, shell_of = linked_groups(edges, len(points))
     shells = [points[triangles[shell_of[triangles[:, 0]] == shell]] - points[0] for shell in range(count)]
     volumes = np.array([abs(np.linalg.det(corners).sum()) / 6 for corners in shells])
     around = [
@@ -74,17 +72,13 @@ def _corners(content: bytes) -> Array:
 def _merged(corners: Array) -> tuple[Array, Array]:
     points, numbers = np.unique(corners.reshape(-1, 3), axis=0, return_inverse=True)
     near = KDTree(points).query_pairs(_SAME_POINT * np.ptp(points, axis=0).max(), output_type="ndarray")
-    _, groups = _components(near, len(points))
+    _, groups = linked_groups(near, len(points))
     triangles = groups[numbers].reshape(-1, 3)
     triangles = triangles[(triangles != np.roll(triangles, 1, axis=1)).all(axis=1)]
     if not len(triangles):
         raise InputError("Its triangles have no area. Export it again.")
     used, triangles = np.unique(triangles, return_inverse=True)
     return points[np.unique(groups, return_index=True)[1]][used], triangles.reshape(-1, 3)
-
-
-def _components(pairs: Array, count: int) -> tuple[int, Array]:
-    return connected_components(coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(count, count)), directed=False)
 
 
 def _holds(shell: Array, point: Array) -> bool:

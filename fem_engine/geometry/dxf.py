@@ -8,14 +8,13 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from fem_engine.arrays import Array
 from fem_engine.errors import InputError, point_text
 from fem_engine.files import read_bytes
 from fem_engine.geometry.curves import Curve, Loop, check_loop
+from fem_engine.mesh.topology import linked_groups
 from fem_engine.units import METRES_PER
 
 # Ends closer than the first share of the drawing's size are one point. Loose ones are joined up to the second.
@@ -162,7 +161,7 @@ def _distinct(curves: list[Curve], size: float) -> list[Curve]:
 def _joints(ends: Array, size: float, notes: list[str]) -> Array:
     """[end]: a number that the ends which meet have in common."""
     near = KDTree(ends).query_pairs(_SAME_POINT * size, output_type="ndarray")
-    _, joints = connected_components(coo_array((np.ones(len(near)), tuple(near.T)), (len(ends),) * 2), directed=False)
+    _, joints = linked_groups(near, len(ends))
     loose = np.flatnonzero(np.bincount(joints)[joints] == 1)
     if len(loose) > 1:
         gaps, nearest = (found[:, 1] for found in KDTree(ends[loose]).query(ends[loose], k=2))

@@ -5,15 +5,13 @@ from dataclasses import replace
 from itertools import count
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from fem_engine.arrays import Array
 from fem_engine.elements.cells import Cell
 from fem_engine.elements.quadrature import Rule
 from fem_engine.mesh.mesh import Block, Mesh
 from fem_engine.mesh.sample import at_points, centres, samples
-from fem_engine.mesh.topology import number_entities
+from fem_engine.mesh.topology import linked_groups, number_entities
 
 SHARP_DEGREES = 40
 MOST_PATCHES = 200
@@ -57,5 +55,4 @@ def _smooth_pieces(mesh: Mesh, facets: Array) -> Array:
     order = np.argsort(rim, kind="stable")
     rim, owner, normal = rim[order], np.concatenate(owners)[order], np.nan_to_num(np.vstack(normals)[order])
     smooth = (rim[:-1] == rim[1:]) & ((normal[:-1] * normal[1:]).sum(axis=1) > np.cos(np.radians(SHARP_DEGREES)))
-    links = coo_array((np.ones(smooth.sum()), (owner[:-1][smooth], owner[1:][smooth])), shape=(len(facets),) * 2)
-    return connected_components(links, directed=False)[1]
+    return linked_groups(np.column_stack([owner[:-1], owner[1:]])[smooth], len(facets))[1]

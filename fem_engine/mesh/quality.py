@@ -1,12 +1,11 @@
 """How well shaped the cells are, and whether they hang together."""
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from fem_engine.arrays import Array
 from fem_engine.mesh.mesh import Mesh
 from fem_engine.mesh.sample import at_points, samples
+from fem_engine.mesh.topology import linked_groups
 
 
 def quality(mesh: Mesh) -> Array:
@@ -24,6 +23,4 @@ def quality(mesh: Mesh) -> Array:
 
 def count_pieces(mesh: Mesh) -> int:
     """Cells that share only a point, or in 3D an edge, count as apart."""
-    pairs = mesh.facet_cells[mesh.facet_cells[:, 1] >= 0]
-    links = coo_array((np.ones(len(pairs), dtype=np.int8), tuple(pairs.T)), shape=(mesh.cell_count,) * 2)
-    return connected_components(links, directed=False)[0]
+    return linked_groups(mesh.facet_cells[mesh.facet_cells[:, 1] >= 0], mesh.cell_count)[0]

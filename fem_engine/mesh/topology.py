@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 from fem_engine.arrays import Array, kernel
 
@@ -23,6 +25,11 @@ def number_entities(entities: Sequence[Array], sought: Sequence[Array] = ()) -> 
     numbers, count = _number_keys(keys, int(starts[len(entities)]))
     pieces = np.split(numbers, starts[1:-1])
     return [piece.reshape(array.shape[:-1]) for piece, array in zip(pieces, arrays, strict=True)], count
+
+
+def linked_groups(pairs: Array, count: int) -> tuple[int, Array]:
+    """How many groups `count` things form when linked in `pairs` [pair, 2], and the group of each."""
+    return connected_components(coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(count, count)), directed=False)
 
 
 @kernel

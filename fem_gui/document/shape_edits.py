@@ -29,16 +29,20 @@ def dim_of(project: Project) -> int:
     )
 
 
+def is_swept(project: Project) -> bool:
+    return project.geometry.extrude is not None or project.geometry.revolve is not None
+
+
 def tidied(project: Project) -> Project:
     """Drop or change the mesh settings that the shapes have outgrown."""
-    mesh, is_swept = project.mesh, project.geometry.extrude is not None or project.geometry.revolve is not None
+    mesh = project.mesh
     if not project.shape:
         return project
     if not is_grid(project):
         mesh = mesh.replace(divisions=None)
     if dim_of(project) == 2:
         mesh = mesh.replace(
-            cell=(_IN_3D if is_swept else {b: a for a, b in _IN_3D.items()}).get(mesh.cell or "", mesh.cell)
+            cell=(_IN_3D if is_swept(project) else {b: a for a, b in _IN_3D.items()}).get(mesh.cell or "", mesh.cell)
         )
     return project.replace(mesh=mesh)
 
@@ -144,6 +148,10 @@ def moved(shape: Shape, offset: Array) -> Shape:
     if isinstance(shape, Interval):
         changes["breaks"] = {name: point(place) for name, place in shape.breaks.items()}
     return shape.replace(**changes)
+
+
+def with_moved(project: Project, names: Sequence[str], offset: Array) -> Project:
+    return project.replace(shape=[moved(shape, offset) if shape.name in names else shape for shape in project.shape])
 
 
 def _rows(shape: Polygon) -> list[tuple[Any, Any, str]]:

@@ -13,7 +13,7 @@ from fem_engine.problem.selecting import EVERYTHING
 from fem_engine.project.schema import choices_of
 from fem_gui.document.computed import Computed
 from fem_gui.document.edits import value_at, with_value
-from fem_gui.document.shape_edits import dim_of, tidied
+from fem_gui.document.shape_edits import dim_of, is_swept, tidied
 from fem_gui.widgets.controls import Choice, heading, label, row
 from fem_gui.widgets.fields import Field, as_number, as_tensor, as_text
 from fem_gui.widgets.formula import Formula
@@ -65,8 +65,7 @@ class Page(QWidget):
     def axes(self) -> str:
         project, model = self.document.project, self.computed.model
         if project.shape or not model:
-            is_swept = project.geometry.extrude is not None or project.geometry.revolve is not None
-            return "xyz"[: 3 if is_swept else dim_of(project)]
+            return "xyz"[: 3 if is_swept(project) else dim_of(project)]
         return "".join("xyz"[axis] for axis in model.mesh.spanned_axes)
 
     def add(self, widget: QWidget) -> None:

@@ -132,9 +132,7 @@ class Sketch(Paper):
 
             def moved(to: Array) -> Project:
                 offset = self._snap(anchor + to - point, self.selected) - anchor
-                return project.replace(
-                    shape=[shape_edits.moved(s, offset) if s.name in self.selected else s for s in project.shape]
-                )
+                return shape_edits.with_moved(project, self.selected, offset)
 
             self._drag = moved
 

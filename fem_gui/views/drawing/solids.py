@@ -116,9 +116,7 @@ class Solids:
         axis, step = int(np.abs(directions @ drag / lengths).argmax()), round_step(6 * camera.step)
         offset = np.eye(3)[axis] * np.round(directions[axis] @ drag / lengths[axis] ** 2 / step) * step
         self.viewport.show_tip(f"{number_text(offset[axis])} {project.unit} along {'xyz'[axis]}")
-        return project.replace(
-            shape=[shape_edits.moved(s, offset) if s.name in self._selected else s for s in project.shape]
-        )
+        return shape_edits.with_moved(project, self._selected, offset)
 
 
 def _figures(project: Project) -> list[Figure]:
