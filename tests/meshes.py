@@ -59,6 +59,8 @@ def gmsh_model(**options):
     gmsh.initialize(readConfigFiles=False, interruptible=False)
     try:
         gmsh.option.setNumber("General.Terminal", 0)
+        # OpenCASCADE keeps the unit of the last STEP file that this process read, and would write in it.
+        gmsh.option.setString("Geometry.OCCTargetUnit", "MM")
         for name, value in options.items():
             gmsh.option.setNumber(f"Mesh.{name}", value)
         yield gmsh.model

@@ -2,6 +2,7 @@
 
 from math import pi
 
+import gmsh
 import numpy as np
 import pytest
 from PySide6.QtCore import Qt
@@ -9,7 +10,8 @@ from PySide6.QtTest import QTest
 
 import fem_engine as fe
 from tests.engine.test_cad import BRACKET, bracket
-from tests.gui.user import CTRL, RIGHT
+from tests.gui.user import CTRL, RIGHT, coloured_share
+from tests.meshes import gmsh_model
 
 
 @pytest.fixture
@@ -218,3 +220,41 @@ def test_a_failure_of_gmsh_is_shown_and_the_drawing_kept(user, sketch):
     assert not user.window.computed.has_current_model
     assert user.sees("Gmsh failed") or user.sees("touches the axis")
     assert user.project.shape[0].radius == 1 and is_shaded(user, sketch, (1.2, 2.2))
+
+
+def test_a_sphere_is_cut_from_a_box_and_joined_again(user):
+    user.press("New 3D: box")
+    user.tab("Draw")
+    user.press("Sphere")
+    half = 2 / 3 * pi * user.project.shape[1].radius ** 3
+    assert user.project.shape[1].center[2] == 1
+    user.press("Subtract")
+    assert measure(user) == pytest.approx(1 - half, rel=1e-3)
+    user.press("Union")
+    assert measure(user) == pytest.approx(1 + half, rel=1e-3)
+
+
+def test_a_sketch_is_revolved(user, sketch):
+    user.stroke(sketch, (1, 0), (3, 4))
+    user.outline("Geometry")
+    user.type("Revolve", 360)
+    assert measure(user) == pytest.approx(32 * pi, rel=1e-3)
+
+
+@pytest.mark.parametrize("name", ["block.step", "block.stl"])
+def test_a_solid_from_a_file_is_picked_and_solved(user, tmp_path, name):
+    with gmsh_model() as model:
+        model.occ.addBox(0, 0, 0, 20, 10, 10)
+        model.occ.synchronize()
+        model.mesh.generate(2)
+        gmsh.write(str(tmp_path / name))
+    user.open(tmp_path / name)
+    assert user.sees("It spans 20 × 10 × 10 mm")
+    user.click((20, 5, 5))
+    user.set_condition("Dirichlet")
+    user.outline("Physics")
+    user.type("Source", 1e4)
+    user.press("Add output")
+    user.menu("Maximum")
+    user.press("Solve")
+    assert user.value("max") == pytest.approx(1e4 * 0.02**2 / 2) and coloured_share(user.picture()) > 0.04

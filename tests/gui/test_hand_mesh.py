@@ -135,3 +135,13 @@ def test_a_generated_mesh_becomes_editable_with_its_conditions(user):
 )
 def test_pasted_tables(text):
     assert pasted_rows(text) == [["1.5", "2"], ["-3", "4"]]
+
+
+def test_lines_by_hand_give_the_stiffness_of_an_uneven_grid(user):
+    user.press("New mesh by hand")
+    user.press("Line")
+    for x in (0, 0.2, 0.2, 0.7):
+        user.click((x, 0), viewport=user.view.by_hand.paper)
+    user.tab("Matrix")
+    user.choose("Matrix part", "Stiffness")
+    assert [user.view.canvas.text_at(1, column) for column in range(3)] == ["−5", "7", "−2"]
