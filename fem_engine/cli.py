@@ -58,7 +58,21 @@ def _parser() -> argparse.ArgumentParser:
     solve.add_argument("file", type=Path, metavar="PROJECT", help="a project file")
     solve.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="override a parameter or a key")
     solve.add_argument(
-        "--out", action="append", default=[], type=Path, metavar="FILE", help="write the field (.vtu) or mesh (.msh)"
+        "--out",
+        action="append",
+        default=[],
+        type=Path,
+        metavar="FILE",
+        help="write the field (.vtu, .csv), every frame (.pvd), the mesh (.msh), a picture (.png, .gif), a report "
+        "(.html) or a script (.py)",
+    )
+    solve.add_argument("--plot", metavar="EXPRESSION", help="what a picture shows")
+    solve.add_argument(
+        "--table",
+        action="append",
+        default=[],
+        metavar="NAME[=FILE]",
+        help="print a table, or write it as CSV: balance, history, modes, newton, adaptivity, sweep, outputs or a line",
     )
     solve.add_argument("--matrix", type=Path, metavar="FILE", help="write the matrix, before Dirichlet conditions")
     solve.set_defaults(command=_solve, describe=_describe_solution)
@@ -73,12 +87,15 @@ def _parser() -> argparse.ArgumentParser:
 
 # The engine is imported inside the commands, so that --help answers at once.
 def _solve(options: argparse.Namespace) -> dict[str, Any]:
+    from fem_engine.files import write_text
     from fem_engine.formats.cad import cad_kind
     from fem_engine.formats.matrix import write_matrix
     from fem_engine.formats.reading import format_of
     from fem_engine.project.storage import blaming, files_of, is_project_file, load_with
+    from fem_engine.results.algebra import Wanted, algebra
     from fem_engine.results.export import check_suffix, export
-    from fem_engine.studies.steady import run
+    from fem_engine.results.tables import table
+    from fem_engine.studies.solving import run
 
     if not is_project_file(options.file) and (format_of(options.file) or cad_kind(options.file)):
         raise InputError(
@@ -88,22 +105,35 @@ def _solve(options: argparse.Namespace) -> dict[str, Any]:
     for path in options.out:
         check_suffix(path)
     inputs = [path.resolve() for path in (options.file, *files_of(project))]
-    for path in filter(None, [*options.out, options.matrix]):
+    wanted = [(name, Path(file) if file else None) for name, _, file in (text.partition("=") for text in options.table)]
+    for path in filter(None, [*options.out, options.matrix, *(file for _, file in wanted)]):
         if path.resolve() in inputs:
             raise InputError(f"Writing {path} would overwrite what is being solved. Choose another name.")
         if not path.resolve().parent.is_dir():
             raise InputError(f"Cannot write {path}: its folder does not exist. Make the folder, or choose another.")
     with blaming(options.file):
-        result = run(project, on_matrix=options.matrix and (lambda matrix: write_matrix(options.matrix, matrix)))
+        result = run(
+            project,
+            on_problem=options.matrix
+            and (lambda problem: write_matrix(options.matrix, algebra(problem, Wanted()).system.matrix)),
+        )
     for path in options.out:
-        export(path, result.problem.domain, result.field)
+        export(path, result, options.plot)
+    for name, file in wanted:
+        if file:
+            write_text(file, table(result, name).as_csv())
+    printed = [name for name in ("sweep", "modes") if name in result.run.tables] + [
+        name for name, file in wanted if not file
+    ]
     return {
         "outputs": result.outputs,
         "unknowns": result.field.space.size,
         "cells": result.field.mesh.cell_count,
         "warnings": list(result.warnings),
         "seconds": result.seconds,
-        "solver": result.solver,
+        "solver": result.run.solver,
+        "units": result.units,
+        "tables": {name: {column.name: column.plain for column in table(result, name).columns} for name in printed},
     }
 
 
@@ -132,7 +162,15 @@ def _info(options: argparse.Namespace) -> dict[str, Any]:
 def _describe_solution(found: dict[str, Any]) -> Iterator[str]:
     seconds = sum(found["seconds"].values())
     yield f"Solved {found['unknowns']:,} unknowns on {found['cells']:,} cells in {seconds:.2f} s ({found['solver']})."
-    yield from (f"{name} = {value:.10g}" for name, value in found["outputs"].items())
+    for name, value in found["outputs"].items():
+        yield f"{name} = {value:.10g} {'' if '[' in found['units'][name] else found['units'][name]}".rstrip()
+    for columns in found["tables"].values():
+        texts = [
+            [title, *(f"{v:.10g}" if isinstance(v, float) else "" if v is None else str(v) for v in values)]
+            for title, values in columns.items()
+        ]
+        padded = [[text.ljust(width) for text in column] for column in texts for width in [max(map(len, column))]]
+        yield from ["", *("  ".join(row).rstrip() for row in zip(*padded, strict=True))]
 
 
 def _describe_mesh(found: dict[str, Any]) -> Iterator[str]:

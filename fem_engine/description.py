@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from math import inf
 from pathlib import PurePath
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self, get_args
 
 import numpy as np
 from pydantic import (
@@ -17,6 +18,8 @@ from pydantic import (
     WrapValidator,
 )
 from pydantic_core import PydanticCustomError
+
+POSITIVE = (0, inf)
 
 
 def expecting(wanted: str) -> WrapValidator:
@@ -38,19 +41,27 @@ Vector = Annotated[_Number | tuple[_Number, ...], expecting("a list with a numbe
 Tensor = Annotated[
     _Number | tuple[tuple[_Number, ...], ...], expecting("a number, an expression in quotes, or a list of matrix rows")
 ]
+Components = Annotated[
+    _Number | tuple[_Number, ...] | dict[Literal["x", "y", "z"], _Number],
+    expecting("a number, an expression in quotes, or components such as { x = 0 }"),
+]
 Names = Annotated[StrictStr | tuple[StrictStr, ...], expecting("a name in quotes, or a list of them")]
 
 PathText = Annotated[StrictStr, BeforeValidator(lambda path: path.as_posix() if isinstance(path, PurePath) else path)]
 
-Shape = Literal["scalar", "vector", "tensor", "number", "point", "result", "text", "boundaries", "regions", "choice"]
+Shape = Literal[
+    "scalar", "vector", "tensor", "components", "number", "point", "result", "text", "boundaries", "regions", "choice",
+    "material",
+]  # fmt: skip
 
 
 @dataclass(frozen=True)
 class Quantity:
     """How a key is read and shown.
 
-    A scalar, vector or tensor may vary in space, a number or a point may not, and a result may use the solution too.
-    In `unit`, {u} and {k} stand for the units of the solution and of its diffusion, and {length} for the project's.
+    A scalar, vector or tensor may vary in space and time, and so may components: one for each of the solution's. A
+    number or a point may not, and a result may use the solution's gradient too.
+    In `unit`, {length} stands for the project's, and other names in braces for the units of the physics.
     """
 
     label: str
@@ -58,6 +69,17 @@ class Quantity:
     symbol: str = ""
     unit: str = ""
     shape: Shape = "scalar"
+    otherwise: float | None = None
+    """Its value where neither the project nor a material gives one."""
+    property: str = ""
+    """Its column in the table of materials."""
+    limits: tuple[float, float] = (-inf, inf)
+    """It must lie strictly between them."""
+    may_use_u: bool = True
+    is_derivable: bool = False
+    """It may be the word "exact"."""
+    is_for_planes: bool = False
+    """It means nothing for a solid, or about an axis."""
 
 
 class Description(BaseModel):
@@ -80,6 +102,10 @@ class Description(BaseModel):
     @classmethod
     def kind_name(cls) -> str:
         return str(cls.model_fields["kind"].default)
+
+    @classmethod
+    def kind_names(cls) -> tuple[str, ...]:
+        return get_args(cls.model_fields["kind"].annotation)
 
 
 def as_names(names: str | tuple[str, ...] | None) -> tuple[str, ...]:

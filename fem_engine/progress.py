@@ -1,12 +1,13 @@
 """Progress of long work. The engine reports; the command line or the window listens."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 
 Listener = Callable[[str, float], None]
 
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+_watcher: ContextVar[Callable[[list[float]], None] | None] = ContextVar("watcher", default=None)
 
 
 def report(activity: str, fraction: float = 0.0) -> None:
@@ -15,10 +16,22 @@ def report(activity: str, fraction: float = 0.0) -> None:
         listener(activity, min(max(fraction, 0.0), 1.0))
 
 
+def report_residuals(residuals: list[float]) -> None:
+    """Those of Newton's method so far."""
+    if watcher := _watcher.get():
+        watcher(residuals)
+
+
 @contextmanager
-def listening(listener: Listener) -> Iterator[None]:
-    token = _listener.set(listener)
+def listening(listener: Listener | None, watcher: Callable[[list[float]], None] | None = None) -> Iterator[None]:
+    tokens = _listener.set(listener), _watcher.set(watcher)
     try:
         yield
     finally:
-        _listener.reset(token)
+        _listener.reset(tokens[0])
+        _watcher.reset(tokens[1])
+
+
+def quietly() -> AbstractContextManager[None]:
+    """For the steps of longer work, which reports its own progress."""
+    return listening(None, _watcher.get())

@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, eye_array, kron
 
 from fem_engine.arrays import Array
 from fem_engine.elements import polynomials
 from fem_engine.elements.element import Element
 from fem_engine.elements.library import Family, lagrange
-from fem_engine.expressions.tree import Expression
+from fem_engine.expressions.tree import ZERO, Expression
 from fem_engine.mesh.mesh import Block, Mesh, Selection
 from fem_engine.mesh.numbering import number_dofs
 from fem_engine.mesh.refine import node_positions
@@ -65,11 +65,13 @@ class Space:
 
     @cached_property
     def positions(self) -> Array:
-        """Where each degree of freedom sits, [dof, axis]."""
-        return node_positions(self.mesh, self.elements, self.block_dofs, self.dof_count)
+        """Where each unknown sits, [unknown, axis]."""
+        positions = node_positions(self.mesh, self.elements, self.block_dofs, self.dof_count)
+        return np.repeat(positions, self.components, axis=0) if self.components > 1 else positions
 
-    def support(self, dofs: Array) -> Array:
-        """The cells on which the basis function of any of `dofs` is not zero."""
+    def support(self, unknowns: Array) -> Array:
+        """The cells on which the basis function of any of `unknowns` is not zero."""
+        dofs = unknowns // self.components
         return np.flatnonzero(np.concatenate([np.isin(own, dofs).any(axis=1) for own in self.block_dofs]))
 
     def carrier(self, block: Block) -> Element:
@@ -101,6 +103,10 @@ class Space:
         sizes = np.stack([np.linalg.norm(sample.area_vectors(dof.entity[1]), axis=0) for dof in element.dofs], axis=1)
         return weights * sizes / (weights * sizes).sum(axis=-1, keepdims=True)
 
+    def dofs_on(self, facets: Array) -> Array:
+        """The degrees of freedom on some facets, in order."""
+        return np.unique(self.interpolate(ZERO, self.mesh.one_side(facets))[0])
+
     def interpolate(self, function: Expression, selection: Selection) -> tuple[Array, Array]:
         """The degrees of freedom on some cells or sides, with repeats, and what each makes of `function`."""
         dofs, values = [np.empty(0, dtype=np.int32)], [np.empty(0)]
@@ -126,7 +132,7 @@ class Space:
         return sum(parts, start=np.zeros(sample.size))
 
     def from_linear(self) -> csr_array:
-        """[dof, vertex]: the linear or multilinear functions in this space, which must be conforming."""
+        """[unknown, unknown at a vertex]: the linear or multilinear functions. The space must be conforming."""
         vertex_numbers = np.zeros(len(self.mesh.points), dtype=np.int32)
         vertex_numbers[self.mesh.vertices] = np.arange(len(self.mesh.vertices))
         width = max(block.corners.shape[1] for block in self.mesh.blocks)
@@ -143,4 +149,16 @@ class Space:
         starts = np.arange(0, weights.size + 1, width, dtype=np.int32)
         matrix = csr_array((weights.ravel(), columns.ravel(), starts), shape=(self.dof_count, len(self.mesh.vertices)))
         matrix.eliminate_zeros()
-        return matrix
+        return matrix if self.components == 1 else csr_array(kron(matrix, eye_array(self.components), format="csr"))
+
+    def rigid_motions(self, centres: Array | float = 0.0) -> Array:
+        """[unknown, motion]: the translations, then the turns about `centres` [unknown, axis], x, y and z in order.
+
+        A scalar has one motion, which raises its level.
+        """
+        component = np.arange(self.size) % self.components
+        motions = [component == axis for axis in range(self.components)]
+        for a, b in [(1, 2), (2, 0), (0, 1)][{1: 3, 2: 2, 3: 0}[self.components] :]:
+            arms = self.positions - centres
+            motions.append(motions[b] * arms[:, a] - motions[a] * arms[:, b])
+        return np.column_stack(motions).astype(float)

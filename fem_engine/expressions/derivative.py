@@ -4,7 +4,7 @@ from collections.abc import Callable
 from math import log, pi, sqrt
 
 from fem_engine.errors import InputError
-from fem_engine.expressions.tree import ONE, ZERO, Call, Entered, Expression, Variable, call, folded
+from fem_engine.expressions.tree import ONE, ZERO, Call, Entered, Expression, Shared, Variable, call, folded
 
 # The derivative of each function with respect to each of its arguments.
 _PARTIALS: dict[str, Callable[..., tuple[Expression, ...]]] = {
@@ -47,6 +47,8 @@ def derivative(expression: Expression, name: str) -> Expression:
                 return folded(Entered(derivative(inner, name), f"A derivative of {description}", location))
             except InputError as error:
                 raise InputError(error.message, location) from None
+        case Shared(inner):
+            return folded(Shared(derivative(inner, name)))
         case Call("where", (test, if_true, if_false)):
             return call("where", test, derivative(if_true, name), derivative(if_false, name))
         case Call("min" | "max" as function, (first, *others)):

@@ -34,8 +34,9 @@ def check_parameter_name(name: str) -> None:
 class Scope:
     """Turns what the user typed into expressions, with parameters replaced by their values."""
 
-    def __init__(self, parameters: Mapping[str, float | str]) -> None:
-        self._parameters = parameters
+    def __init__(self, parameters: Mapping[str, float | str], has_time: bool = False) -> None:
+        """Without time, t is 0."""
+        self._parameters, self._has_time = parameters, has_time
         self._values = dict(_CONSTANTS)
         self._unfinished: list[str] = []
 
@@ -97,10 +98,7 @@ class Scope:
         if name in _CONSTANTS:
             return Constant(_CONSTANTS[name])
         if name in variables:
-            # A steady problem is the one at t = 0.
-            return ZERO if name == "t" else Variable(name)
-        if name == "u" and variables:
-            raise InputError("A value that depends on u makes the problem nonlinear, which is not solved. Remove u.")
+            return ZERO if name == "t" and not self._has_time else Variable(name)
         if name in SOLUTION:
             raise InputError(f"'{name}' has no value here. Use {', '.join(['numbers', *variables])} or parameters.")
         known = [*self._parameters, *variables, *_CONSTANTS]

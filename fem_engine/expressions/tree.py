@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,8 @@ NORMAL = ("normal x", "normal y", "normal z")
 ROUNDING = "coordinate rounding"
 """The variable that says how far a coordinate may be off through rounding alone."""
 
-Variables = Mapping[str, Any]
+Variables = dict[Any, Any]
+"""Values by name. Each Shared expression adds its own."""
 
 _CALLS = FUNCTIONS | OPERATORS
 
@@ -30,9 +32,18 @@ class Expression:
         raise NotImplementedError
 
     @property
+    def operands(self) -> tuple[Expression, ...]:
+        return ()
+
+    @cached_property
     def names(self) -> frozenset[str]:
         """The variables that it uses."""
-        return frozenset()
+        return frozenset().union(*[operand.names for operand in self.operands])
+
+    def walk(self) -> Iterator[Expression]:
+        yield self
+        for operand in self.operands:
+            yield from operand.walk()
 
     def __add__(self, other: Expression | float) -> Expression:
         if self == ZERO:
@@ -78,7 +89,7 @@ class Variable(Expression):
     def evaluate(self, variables: Variables) -> Any:
         return variables[self.name]
 
-    @property
+    @cached_property
     def names(self) -> frozenset[str]:
         return frozenset({self.name})
 
@@ -94,8 +105,8 @@ class Call(Expression):
             return _CALLS[self.function].compute(*values)
 
     @property
-    def names(self) -> frozenset[str]:
-        return frozenset().union(*[argument.names for argument in self.arguments])
+    def operands(self) -> tuple[Expression, ...]:
+        return self.arguments
 
 
 @dataclass(frozen=True)
@@ -108,7 +119,7 @@ class Comparison(Expression):
 
     def evaluate(self, variables: Variables) -> Any:
         exactly = {name: variables[name] for name in self.names}
-        left, right = self.left.evaluate(exactly), self.right.evaluate(exactly)
+        left, right = self.left.evaluate(dict(exactly)), self.right.evaluate(dict(exactly))
         with np.errstate(all="ignore"):
             gap = left - right
             slack = 1e-12 * np.minimum(np.abs(left), np.abs(right))
@@ -119,8 +130,8 @@ class Comparison(Expression):
             return np.where(np.isnan(gap), np.nan, (gap if self.or_less else np.abs(gap)) <= slack)
 
     @property
-    def names(self) -> frozenset[str]:
-        return self.left.names | self.right.names
+    def operands(self) -> tuple[Expression, ...]:
+        return self.left, self.right
 
 
 @dataclass(frozen=True)
@@ -147,8 +158,24 @@ class Entered(Expression):
         )
 
     @property
-    def names(self) -> frozenset[str]:
-        return self.expression.names
+    def operands(self) -> tuple[Expression, ...]:
+        return (self.expression,)
+
+
+@dataclass(frozen=True)
+class Shared(Expression):
+    """A costly part of several expressions, which is computed once for each set of variables."""
+
+    expression: Expression
+
+    def evaluate(self, variables: Variables) -> Any:
+        if self not in variables:
+            variables[self] = self.expression.evaluate(variables)
+        return variables[self]
+
+    @property
+    def operands(self) -> tuple[Expression, ...]:
+        return (self.expression,)
 
 
 def as_expression(value: Expression | float) -> Expression:
@@ -163,3 +190,27 @@ def call(function: str, *arguments: Expression | float) -> Expression:
 def folded(expression: Expression) -> Expression:
     """The expression's value, where it uses no variable."""
     return expression if expression.names else Constant(float(expression.evaluate({})))
+
+
+def total(parts: Iterable[Expression]) -> Expression:
+    return sum(parts, start=ZERO)
+
+
+def magnitude(vector: Iterable[Expression]) -> Expression:
+    return call("sqrt", total(part**2 for part in vector if part != ZERO))
+
+
+def substituted(expression: Expression, values: Mapping[str, Expression]) -> Expression:
+    """With some variables replaced, all at once."""
+    if expression.names.isdisjoint(values):
+        return expression
+    inner = [substituted(operand, values) for operand in expression.operands]
+    match expression:
+        case Variable(name):
+            return values[name]
+        case Call(function):
+            return call(function, *inner)
+        case Comparison():
+            return folded(replace(expression, left=inner[0], right=inner[1]))
+    assert isinstance(expression, Entered | Shared)
+    return folded(replace(expression, expression=inner[0]))

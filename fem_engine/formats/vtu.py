@@ -1,6 +1,7 @@
 """VTK's XML format for unstructured grids, through meshio."""
 
 import io
+import re
 from collections.abc import Mapping, Sequence
 from contextlib import redirect_stderr
 from html import escape
@@ -9,33 +10,35 @@ from pathlib import Path
 import numpy as np
 
 from fem_engine.arrays import Array
+from fem_engine.elements.cells import CELLS, TETRA
+from fem_engine.elements.element import Element
+from fem_engine.elements.library import cell_type, lagrange
+from fem_engine.elements.subdivision import indices_among, subcells
 from fem_engine.errors import InputError
-from fem_engine.files import read_bytes, replacing
+from fem_engine.files import read_bytes, replacing, write_text
 from fem_engine.formats.collect import Elements, collect, rows_by_tag
 from fem_engine.mesh.build import Draft
 
 _MOST_GROUPS = 256
+_LONG_NAMES = {
+    "line": "CURVE",
+    "triangle": "TRIANGLE",
+    "quad": "QUADRILATERAL",
+    "tetra": "TETRAHEDRON",
+    "hexahedron": "HEXAHEDRON",
+}
 # Arrays of 0 and 1 for named groups, which may overlap. Hatfield writes these.
 _FLAGS = ("region ", "boundary ")
 _NOT_GROUPS = ("gmsh:geometrical", "vtkOriginalCellIds", "vtkGhostType", "GlobalElementId")
-# VTK's cells of any order, which at first and second order have their nodes where the fixed types do.
-_LAGRANGE = {
-    ("VTK_LAGRANGE_CURVE", 2): "line",
-    ("VTK_LAGRANGE_CURVE", 3): "line3",
-    ("VTK_LAGRANGE_TRIANGLE", 3): "triangle",
-    ("VTK_LAGRANGE_TRIANGLE", 6): "triangle6",
-    ("VTK_LAGRANGE_QUADRILATERAL", 4): "quad",
-    ("VTK_LAGRANGE_QUADRILATERAL", 9): "quad9",
-    ("VTK_LAGRANGE_TETRAHEDRON", 4): "tetra",
-    ("VTK_LAGRANGE_TETRAHEDRON", 10): "tetra10",
-}
 
 
 def read(path: Path) -> Draft:
     """Each whole number in an array of cell data names a group: as array.number if there are several."""
     import meshio
 
-    if read_bytes(path).count(b"<Piece") > 1:
+    content = read_bytes(path)
+    has_old_order = not re.search(rb'<VTKFile[^>]*version="(2\.[1-9]|[3-9])', content)
+    if content.count(b"<Piece") > 1:
         raise InputError("It holds several pieces. Merge them into one, as ParaView's Merge Blocks does.")
     complaints = io.StringIO()
     try:
@@ -57,16 +60,68 @@ def read(path: Path) -> Draft:
             for tag, rows in rows_by_tag(np.ravel(parts[index])).items()
         }
         nodes = np.asarray(block.data, dtype=np.int64)
-        batches.append(Elements(_LAGRANGE.get((block.type, nodes.shape[-1]), block.type), dim, nodes, groups))
+        batches.append(_plain(Elements(block.type, dim, nodes, groups), has_old_order))
     return collect(np.asarray(found.points, dtype=float), batches)
 
 
-def write(path: Path, points: Array, cells: Mapping[str, Array], point_data: Mapping[str, Array]) -> None:
+def _plain(batch: Elements, has_old_order: bool) -> Elements:
+    """Lagrange cells as the fixed types. Those above second order are cut into straight ones."""
+    cell = next((CELLS[name] for name, long in _LONG_NAMES.items() if batch.type == f"VTK_LAGRANGE_{long}"), None)
+    degrees = range(1, 4 if cell == TETRA else 9) if cell else ()
+    degree = next((d for d in degrees if cell and len(cell.lattice(d)) == batch.nodes.shape[1]), None)
+    if cell is None or degree is None:
+        return batch
+    element = lagrange(cell, degree)
+    nodes = batch.nodes[:, np.argsort(_vtk_order(element, has_old_order))]
+    if degree <= 2:
+        return batch._replace(type=cell_type(cell, nodes.shape[1]), nodes=nodes)
+    pieces = indices_among(subcells(cell, degree) / degree, element.nodes)
+    groups = {
+        name: (rows[:, None] * len(pieces) + np.arange(len(pieces))).ravel() for name, rows in batch.groups.items()
+    }
+    return Elements(cell.name, batch.dim, nodes[:, pieces].reshape(-1, pieces.shape[1]), groups)
+
+
+def write(path: Path, points: Array, cells: Sequence[tuple[Element, Array]], point_data: Mapping[str, Array]) -> None:
+    """Each Lagrange element comes with its nodes [cell, node]. Above second order they are VTK's Lagrange cells."""
     import meshio
 
+    blocks = [
+        (cell_type(element.cell, nodes.shape[1]), nodes)
+        if element.degree <= 2
+        else (f"VTK_LAGRANGE_{_LONG_NAMES[element.cell.name]}", nodes[:, _vtk_order(element)])
+        for element, nodes in cells
+    ]
     in_space = np.pad(points, [(0, 0), (0, 3 - points.shape[1])])
     with replacing(path) as scratch:
-        meshio.vtu.write(str(scratch), meshio.Mesh(in_space, list(cells.items()), point_data=dict(point_data)))
+        meshio.vtu.write(str(scratch), meshio.Mesh(in_space, blocks, point_data=dict(point_data)))
+
+
+def write_collection(path: Path, times: Mapping[str, float]) -> None:
+    """A ParaView series of the named files."""
+    lines = [f'<DataSet timestep="{time:.9g}" file="{escape(name)}"/>' for name, time in times.items()]
+    start = '<?xml version="1.0" encoding="UTF-8"?>\n<VTKFile type="Collection" version="0.1">\n<Collection>\n'
+    write_text(path, start + "\n".join(lines) + "\n</Collection>\n</VTKFile>\n")
+
+
+def _vtk_order(element: Element, is_old: bool = True) -> list[int]:
+    """On a box, the nodes of each entity run along the axes. Inside a triangle they form a smaller triangle."""
+    cell, nodes = element.cell, element.nodes
+    if cell.is_simplex:
+        order = list(range(len(nodes)))
+        if cell.dim == 2 and element.degree > 3:
+            inner = (
+                lagrange(cell, element.degree - 3).nodes[_vtk_order(lagrange(cell, element.degree - 3))]
+                * (element.degree - 3)
+                + 1
+            )
+            order[3 * element.degree :] = indices_among(inner / element.degree, nodes).tolist()
+        return order
+    # Before version 2.1, as meshio writes it, the last two upright edges of a hexahedron come the other way round.
+    swapped = {(1, 10): (1, 11), (1, 11): (1, 10)} if is_old else {}
+    return sorted(
+        range(len(nodes)), key=lambda n: (swapped.get(element.dofs[n].entity, element.dofs[n].entity), *nodes[n, ::-1])
+    )
 
 
 def write_groups(path: Path, points: Array, batches: Sequence[Elements]) -> None:

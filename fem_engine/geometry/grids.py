@@ -25,7 +25,8 @@ _GROWTH = 0.25
 
 def can_be_grid(project: Project) -> bool:
     is_one_box = [shape.kind for shape in project.shape] in (["interval"], ["rectangle"], ["box"])
-    return is_one_box and project.geometry in (Geometry(), Geometry(formula=project.shape[0].name))
+    geometry = project.geometry.replace(axisymmetric=False)
+    return is_one_box and geometry in (Geometry(), Geometry(formula=project.shape[0].name))
 
 
 def is_grid(project: Project) -> bool:

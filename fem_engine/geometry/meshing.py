@@ -19,9 +19,11 @@ from fem_engine.geometry import formula, grids, mesher, solids
 from fem_engine.geometry.figures import Figure, figures_of
 from fem_engine.geometry.layers import layered
 from fem_engine.geometry.session import gmsh_session
+from fem_engine.geometry.sides import mesh_alike, moved_onto, periodic_pairs
 from fem_engine.limits import check_cell_count, check_refined_count
 from fem_engine.mesh.build import Draft
 from fem_engine.mesh.grid import cells_per_box, grid
+from fem_engine.mesh.mesh import Mesh
 from fem_engine.progress import report
 from fem_engine.project.project import Project
 from fem_engine.project.storage import files_of
@@ -69,7 +71,16 @@ def mesh_shapes(project: Project) -> Draft:
 
 
 def wants_curved_cells(project: Project) -> bool:
-    return project.mesh.curved and degree_of(project.element) > 1
+    """Adaptive refinement takes the shape of the sides from them, whatever the element."""
+    return project.mesh.curved and (degree_of(project.element) > 1 or getattr(project.study, "adapt", None) is not None)
+
+
+def on_true_sides(project: Project, mesh: Mesh, is_new: Array) -> Mesh:
+    """A mesh of the project's shapes that has been refined, with its new nodes moved onto their curves."""
+    figures = figures_of(project)
+    combined = formula.parse(project.geometry.formula, [figure.name for figure in figures])
+    with gmsh_session() as gmsh:
+        return moved_onto(gmsh, _Drawn(gmsh, project, figures, combined, mesh.blocks[0].cell).body, mesh, is_new)
 
 
 @contextmanager
@@ -131,13 +142,13 @@ class _Drawn:
             raise InputError(
                 "An STL surface cannot be combined with other shapes. Use STEP, or remove them.", self._surface.location
             )
-        self._body = (
+        self.body = (
             solids.from_shells(gmsh, self._surface) if self._surface else solids.combine(gmsh, figures, combined)
         )
         self._height, self._angle = self._sweep()
-        self._is_layered = self._body.dim == 2 and cell.name == "hexahedron"
-        if self._body.dim == 2 and cell.name == "tetra":
-            self._body = solids.swept(gmsh, self._body, self._names, self._height, self._angle)
+        self._is_layered = self.body.dim == 2 and cell.name == "hexahedron"
+        if self.body.dim == 2 and cell.name == "tetra":
+            self.body = solids.swept(gmsh, self.body, self._names, self._height, self._angle)
 
     def _box(self) -> Array:
         return np.reshape(self._gmsh.model.getBoundingBox(-1, -1), (2, 3))
@@ -161,11 +172,11 @@ class _Drawn:
     def _measure(self, dim: int, tag: int) -> float:
         if self._surface:  # Gmsh cannot measure these, so each piece or side is given an even share.
             volume = self._surface.values["shells"].volume
-            return volume / len(self._body.pieces) if dim == 3 else 6 * volume ** (2 / 3) / len(self._body.sides)
+            return volume / len(self.body.pieces) if dim == 3 else 6 * volume ** (2 / 3) / len(self.body.sides)
         return abs(self._gmsh.model.occ.getMass(dim, tag))
 
     def plan(self, given: float | None) -> _Plan:
-        body, box = self._body, self._box()
+        body, box = self.body, self._box()
         measures = {(body.dim, tag): self._measure(body.dim, tag) for tag in body.pieces}
         depth = (self._height or (self._angle or 0) * box[:, 0].mean()) if self._is_layered else 1
         measure, extent = sum(measures.values()), float(np.linalg.norm(np.ptp(box, axis=0)))
@@ -185,6 +196,7 @@ class _Drawn:
                 grids.refinements(self._project) * is_curved,
                 1 + (is_curved and wants_curved_cells(self._project)),
             )
+            mesh_alike(self._gmsh, body, periodic_pairs(self._project))
             draft = mesher.generate(self._gmsh, body, sizes, cell, given is None, times, order)
             if self._is_layered:
                 draft = layered(draft, self._names, layers * 2**times, self._place, closes=self._angle == 2 * np.pi)

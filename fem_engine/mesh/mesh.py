@@ -71,6 +71,8 @@ class Mesh:
     boundaries: dict[str, Array]
     unit: str
     notes: tuple[str, ...] = ()
+    is_revolved: bool = False
+    """Integrals cover a full turn about the y axis."""
 
     @property
     def dim(self) -> int:

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
 from math import prod
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from fem_engine.arrays import Array
 from fem_engine.elements.cells import Cell
 from fem_engine.elements.element import Element
 from fem_engine.elements.quadrature import Rule, gauss
-from fem_engine.expressions.tree import AXES, NORMAL, ROUNDING, ZERO, Expression, Variable
+from fem_engine.expressions.tree import AXES, NORMAL, ROUNDING, ZERO, Expression, Variable, call, total
 from fem_engine.mesh.mesh import Block, Mesh, Selection
 
 RuleChoice = Callable[[Block, Cell], Rule]
@@ -28,6 +28,7 @@ RuleChoice = Callable[[Block, Cell], Rule]
 _POINTS_AT_ONCE = 2**16
 _CELLS_AT_ONCE = range(64, 2**13)
 _PROJECTION = {(row, column): f"projection {row} {column}" for row, column in product(range(3), repeat=2)}
+_CROSSINGS = {(across, axis): f"crossing {across} {axis}" for across, axis in product(range(4), range(3))}
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +44,8 @@ class Sample:
     """The side of each cell that the points lie on."""
     positions: Array | None = None
     """Where each cell stands in the selection that was sampled."""
+    is_point: bool = False
+    """The weights are those of point sources, so no measure scales them."""
 
     @property
     def cells(self) -> Array:
@@ -107,14 +110,21 @@ class Sample:
         return np.tensordot(self.block.cell.normals[side], self.inverse, axes=1) * np.abs(self.determinant)
 
     @cached_property
-    def scale(self) -> Array:
+    def stretch(self) -> Array:
         """The measure of the cell, or of its side, over that of its reference."""
         return np.abs(self.determinant) if self.side is None else np.linalg.norm(self.area_vectors(self.side), axis=0)
 
     @cached_property
+    def scale(self) -> Array:
+        """What multiplies the weights in an integral."""
+        if self.is_point:
+            return np.ones(self.size)
+        return self.stretch * (2 * np.pi * self.mesh.metres_per_unit * self.x[0] if self.mesh.is_revolved else 1)
+
+    @cached_property
     def normals(self) -> Array:
         assert self.side is not None
-        return self.area_vectors(self.side) / self.scale
+        return self.area_vectors(self.side) / self.stretch
 
     def integrate(self, values: Any) -> Array:
         """The integral over each cell or side, [cell]."""
@@ -123,16 +133,23 @@ class Sample:
 
     def chain_rule(self, derivative: tuple[int, ...]) -> dict[tuple[int, ...], Any]:
         """A derivative along real axes as a sum of reference derivatives, each with its factor."""
-        assert len(derivative) < 2 or self.block.is_affine
+        assert len(derivative) < 3 or self.block.is_affine
         if any(axis >= self.mesh.points.shape[1] for axis in derivative):
             return {}
-        return {
+        factors = {
             along: prod(self.inverse[pair] for pair in zip(along, derivative, strict=True))
             for along in product(range(self.block.cell.dim), repeat=len(derivative))
         }
+        if len(derivative) == 2 and not self.block.is_affine:
+            # The mapping's own curvature.
+            bend = sum(f * self.combine(self.block.shape, self._offsets, along) for along, f in factors.items())
+            factors |= {
+                (a,): -(row * bend).sum(axis=0) * self.mesh.metres_per_unit for a, row in enumerate(self.inverse)
+            }
+        return factors
 
     def variables(self, names: Collection[str]) -> dict[str, Any]:
-        """Those of the coordinates, the normal and the projection onto the cells that are among `names`."""
+        """Those of the coordinates, the normal, the projection and the crossings that are among `names`."""
         found: dict[str, Any] = {ROUNDING: self.mesh.rounding}
         for axis in range(len(AXES)):
             exists = axis < self.mesh.points.shape[1]
@@ -143,10 +160,26 @@ class Sample:
         for (row, column), name in _PROJECTION.items():
             if name in names:
                 found[name] = (self.jacobian[row] * self.inverse[:, column]).sum(axis=0)
+        for (across, axis), name in _CROSSINGS.items():
+            if name in names:
+                slopes = self.inverse[:, axis]
+                found[name] = (
+                    slopes[across] if across < len(slopes) else slopes.sum(axis=0) * self.block.cell.is_simplex
+                )
         return found
 
     def evaluate(self, expression: Expression) -> Any:
         return expression.evaluate(self.variables(expression.names))
+
+
+class Spot(NamedTuple):
+    """One point, as a sample in each block of cells that holds it."""
+
+    places: list[Sample]
+
+    @property
+    def cells(self) -> Array:
+        return np.concatenate([place.cells for place in self.places])
 
 
 def samples(mesh: Mesh, selection: Selection, choose: RuleChoice) -> Iterator[Sample]:
@@ -172,6 +205,15 @@ def tangential(vector: list[Expression], mesh: Mesh) -> list[Expression]:
     if len(axes) > mesh.dim:
         vector = [sum((Variable(_PROJECTION[i, j]) * vector[j] for j in axes), start=ZERO) for i in axes]
     return [vector[axis] if axis in axes else ZERO for axis in range(3)]
+
+
+def crossing_rate(velocity: list[Expression], mesh: Mesh) -> Expression:
+    """The speed over the cell's length along the flow: how fast the fastest reference coordinate changes."""
+    rates = (
+        total(Variable(_CROSSINGS[across, axis]) * velocity[axis] for axis in range(mesh.points.shape[1]))
+        for across in range(mesh.dim + 1)
+    )
+    return call("max", *(call("abs", rate) for rate in rates))
 
 
 def at_centres(block: Block, cell: Cell) -> Rule:

@@ -1,5 +1,7 @@
 """From a project to its mesh."""
 
+import re
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +13,7 @@ from fem_engine.expressions.scope import Scope
 from fem_engine.formats.reading import read_mesh
 from fem_engine.geometry.grids import is_grid, refinements
 from fem_engine.geometry.meshing import mesh_shapes, wants_curved_cells
+from fem_engine.geometry.sides import periodic_pairs
 from fem_engine.limits import check_refined_count
 from fem_engine.mesh.build import Draft, build_mesh, straightened
 from fem_engine.mesh.conformity import check_conformity, check_folds
@@ -27,8 +30,30 @@ _MOST_FACETS_CHECKED = 20_000
 
 def mesh_inputs(project: Project) -> tuple[Any, ...]:
     """Projects that agree in these have the same mesh, while its file is unchanged."""
-    curves = bool(project.shape) and not is_grid(project) and wants_curved_cells(project)
-    return project.shape, project.geometry, project.mesh, project.unit, project.parameters, curves
+    is_drawn = bool(project.shape) and not is_grid(project)
+    geometry, scope = project.geometry.replace(axisymmetric=False), Scope(project.parameters)
+    words = set(
+        re.findall(
+            r"\w+",
+            " ".join(_texts((project.shape, geometry, [value for key, value in project.mesh if key != "cells"]))),
+        )
+    )
+    try:
+        scope.check_parameters()
+        parameters: Any = {name: scope.parameter(name) for name in words & project.parameters.keys()}
+    except InputError:
+        parameters = project.parameters
+    drawing = is_drawn and (wants_curved_cells(project), periodic_pairs(project))
+    return project.shape, geometry, project.mesh, project.unit, parameters, drawing
+
+
+def _texts(value: Any) -> Iterator[str]:
+    """Every text inside a value, among which are its expressions."""
+    if isinstance(value, str):
+        yield value.replace("²", " ").replace("³", " ").replace("π", " ")
+    elif isinstance(value, Iterable):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _texts(item)
 
 
 def make_mesh(project: Project) -> Mesh:
@@ -52,7 +77,9 @@ def draft_mesh(project: Project) -> Draft:
     if project.shape:
         return mesh_shapes(project)
     for_shapes = [("mesh", key) for key in ("size", "divisions", "cell") if getattr(settings, key) is not None]
-    for location in for_shapes + [("geometry", key) for key, value in project.geometry if value is not None]:
+    for location in for_shapes + [
+        ("geometry", key) for key, value in project.geometry if value is not None and key != "axisymmetric"
+    ]:
         raise InputError(f"This applies to shapes, and the mesh comes from {given[0]}. Remove it.", location)
     if settings.file is None:
         return _typed(settings, scope)

@@ -10,10 +10,12 @@ from fem_engine.arrays import Array
 from fem_engine.description import Description
 from fem_engine.elements.library import find_family
 from fem_engine.errors import InputError, Location
-from fem_engine.expressions.scope import Scope
 from fem_engine.mesh.mesh import Mesh
-from fem_engine.problem.selecting import select_cells, select_facets
-from fem_engine.problem.values import values_of
+from fem_engine.physics.conditions import Periodic
+from fem_engine.problem.boundaries import check_condition
+from fem_engine.problem.problem import check_physics, point_source
+from fem_engine.problem.selecting import named_facets, select_cells, select_facets
+from fem_engine.problem.values import Reader
 from fem_engine.project.project import Project
 from fem_engine.project.schema import physics_in_region
 
@@ -28,7 +30,7 @@ class Review:
 
 
 def review(project: Project, mesh: Mesh) -> Review:
-    scope, nothing = Scope(project.parameters), np.empty(0, dtype=int)
+    reader, nothing = Reader(project, mesh), np.empty(0, dtype=int)
     found = Review([], [nothing] * len(project.boundary), [nothing] * len(project.region))
 
     @contextmanager
@@ -41,17 +43,27 @@ def review(project: Project, mesh: Mesh) -> Review:
     def check_values(description: Description, location: Location, keys: list[str]) -> None:
         for key in keys:
             with noting():
-                values_of(description, mesh, scope, location, only=[key])
+                reader.values(description, location, only=[key])
 
     with noting():
         find_family(project.element, mesh.cell_shapes)
-    check_values(project.physics, ("physics",), list(dict(project.physics)))
+    with noting():
+        check_physics(project, mesh)
+    for key in ("physics", "study"):
+        check_values(getattr(project, key), (key,), list(dict(getattr(project, key))))
+    for index in range(len(project.point_source)):
+        with noting():
+            point_source(reader, index)
     for index, region in enumerate(project.region):
         with noting():
             check_values(physics_in_region(project, index), ("region", index), list(region.overrides))
-            found.overridden[index] = select_cells(mesh, region, scope, ("region", index))
+            found.overridden[index] = select_cells(mesh, region, reader.scope, ("region", index))
     for index, condition in enumerate(project.boundary):
         check_values(condition, ("boundary", index), list(dict(condition)))
         with noting():
-            found.conditioned[index] = select_facets(mesh, condition, scope, ("boundary", index))
+            found.conditioned[index] = select_facets(mesh, condition, reader.scope, ("boundary", index))
+            check_condition(project.physics, condition, ("boundary", index))
+            if isinstance(condition, Periodic) and condition.to is not None:
+                others = named_facets(mesh, condition.to, ("boundary", index, "to"))
+                found.conditioned[index] = np.union1d(found.conditioned[index], others)
     return found

@@ -8,6 +8,7 @@ from fem_engine.arrays import Array
 from fem_engine.description import as_names
 from fem_engine.errors import InputError, Location, suggestion
 from fem_engine.expressions.scope import Scope
+from fem_engine.expressions.tree import ZERO, substituted
 from fem_engine.mesh.mesh import Mesh, Selection
 from fem_engine.mesh.sample import at_centres, samples
 from fem_engine.physics.physics import Selector
@@ -69,7 +70,7 @@ def _check_given(selector: Selector, location: Location) -> None:
 
 
 def _passes(mesh: Mesh, selection: Selection, where: float | str, scope: Scope, location: Location) -> Array:
-    test = scope.expression(where, (*location, "where"))
+    test = substituted(scope.expression(where, (*location, "where")), {"t": ZERO})
     passes = np.zeros(len(selection.cells), dtype=bool)
     for sample in samples(mesh, selection, at_centres):
         passes[sample.positions] = np.ravel(sample.evaluate(test) != 0)

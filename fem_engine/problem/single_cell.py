@@ -40,6 +40,6 @@ def mapping_name(space: Space) -> str:
 def stiffness_and_mass(space: Space, quadrature: Quadrature) -> list[Array]:
     gradient = [Operand((axis,)) for axis in range(space.mesh.dim)]
     return [
-        element_matrices(space, next(quadrature.cover(space, space.mesh.everything, terms)), terms)[0]
+        element_matrices(space, next(quadrature.cover(space, space.mesh.everything, terms))[0], terms)[0]
         for terms in ([Term(ONE, part, part) for part in gradient], [Term(ONE)])
     ]

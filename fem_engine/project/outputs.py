@@ -2,11 +2,14 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field, StrictStr
+from pydantic import StrictStr
 
 from fem_engine.description import Description, Names, Number, Quantity, Vector
+from fem_engine.physics.library import CHARACTERISTICS
 
-_Of = Annotated[Number, Quantity("Of", "An expression of u, dudx, dudy, dudz, x, y and z", shape="result")]
+_Of = Annotated[
+    Number, Quantity("Of", "An expression of u, its gradient dudx, the physics' fields, x, y, z and t", shape="result")
+]
 
 
 class Output(Description):
@@ -68,7 +71,7 @@ class Maximum(Reduction):
 
 
 class Flux(Output):
-    """What flows in through a boundary."""
+    """What flows in through a boundary. In elasticity, the force on the body there."""
 
     label = "Flux through a boundary"
     latex = r"\int_\Gamma n\cdot k\,\nabla u\;ds"
@@ -76,6 +79,9 @@ class Flux(Output):
 
     kind: Literal["flux"] = "flux"
     boundary: Annotated[Names, Quantity("Boundary", "The boundaries to add up", shape="boundaries")]
+    component: Annotated[
+        Literal["x", "y", "z"] | None, Quantity("Component", "Of the force, in elasticity", shape="choice")
+    ] = None
 
 
 Norm = Literal["L2", "H1", "energy", "max"]
@@ -92,5 +98,50 @@ class ErrorNorm(Output):
     norm: Annotated[Norm, Quantity("Norm", "How the error is measured", shape="choice")] = "L2"
 
 
-OUTPUTS = (PointValue, Integral, Mean, Minimum, Maximum, Flux, ErrorNorm)
-AnyOutput = Annotated[PointValue | Integral | Mean | Minimum | Maximum | Flux | ErrorNorm, Field(discriminator="kind")]
+_Index = Annotated[Number, Quantity("Mode", "Its number, from 1", shape="number")]
+
+
+class Eigenvalue(Output):
+    """An eigenvalue, from a study of modes."""
+
+    label = "Eigenvalue"
+    explanation = "The modes are numbered from 1, in rising order."
+
+    kind: Literal["eigenvalue"] = "eigenvalue"
+    index: _Index = 1
+
+
+class Frequency(Output):
+    """The frequency of a mode of vibration, in hertz."""
+
+    label = "Frequency"
+    latex = r"f = \sqrt{\lambda}\,/\,2\pi"
+    explanation = Eigenvalue.explanation
+
+    kind: Literal["frequency"] = "frequency"
+    index: _Index = 1
+
+
+class Characteristic(Output):
+    """A number that belongs to the physics, such as its capacitance. `kind` names it."""
+
+    kind: Literal[tuple(CHARACTERISTICS)]  # type: ignore[valid-type]
+
+
+OUTPUTS = (PointValue, Integral, Mean, Minimum, Maximum, Flux, ErrorNorm, Eigenvalue, Frequency, Characteristic)
+
+
+def label_of(output: Output) -> str:
+    return CHARACTERISTICS[output.kind].label if isinstance(output, Characteristic) else output.label
+
+
+class LinePlot(Description):
+    """An expression along a straight line, as a table."""
+
+    label = "Plot along a line"
+
+    name: Annotated[StrictStr, Quantity("Name", "What its table is called", shape="text")]
+    start: Annotated[Vector, Quantity("From", "Where the line starts", unit="{length}", shape="point")]
+    end: Annotated[Vector, Quantity("To", "Where the line ends", unit="{length}", shape="point")]
+    of: _Of = "u"
+    points: Annotated[Number, Quantity("Points", "How many are evenly spaced along it", shape="number")] = 201

@@ -1,21 +1,41 @@
 """A problem as typed values. Only types are checked here, so that an unfinished model can be held and saved."""
 
-from typing import Annotated, Any, Literal
+from functools import reduce
+from operator import or_
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import BeforeValidator, ConfigDict, Field, StrictBool, StrictInt, StrictStr
 
 from fem_engine.description import Description, Number, PathText, Quantity, Vector, as_tuples, expecting
-from fem_engine.physics.conditions import Dirichlet, Neumann, Robin
+from fem_engine.physics.conditions import PointSource
 from fem_engine.physics.general import General
-from fem_engine.physics.physics import Selector
-from fem_engine.project.outputs import AnyOutput
+from fem_engine.physics.library import CONDITIONS, PHYSICS
+from fem_engine.physics.physics import Condition, Physics, Selector
+from fem_engine.project.outputs import OUTPUTS, LinePlot, Output
 from fem_engine.project.shapes import Shape
+from fem_engine.project.studies import STUDIES, Steady, Study, Sweep
 from fem_engine.units import Unit
 
 FORMAT = 1
 
-CONDITIONS = (Dirichlet, Neumann, Robin)
-AnyCondition = Annotated[Dirichlet | Neumann | Robin, Field(discriminator="kind")]
+
+def _any_of(kinds: tuple[type[Description], ...], has_default: bool = False) -> Any:
+    """Told apart by `kind`. With a default, a table that has none is of the first kind."""
+
+    def with_kind(value: Any) -> Any:
+        return {"kind": kinds[0].kind_name()} | value if has_default and isinstance(value, dict) else value
+
+    return Annotated[reduce(or_, kinds), Field(discriminator="kind"), BeforeValidator(with_kind)]
+
+
+if TYPE_CHECKING:
+    AnyCondition = Condition
+    AnyOutput = Output
+    AnyPhysics = Physics
+    AnyStudy = Study
+else:
+    AnyCondition, AnyOutput = _any_of(CONDITIONS), _any_of(OUTPUTS)
+    AnyPhysics, AnyStudy = _any_of(PHYSICS, has_default=True), _any_of(STUDIES, has_default=True)
 
 _Points = Annotated[
     tuple[tuple[Number, ...] | Number, ...], expecting("a list of points, each a list of one to three coordinates")
@@ -24,7 +44,7 @@ _Cells = Annotated[tuple[tuple[StrictInt, ...], ...], expecting("a list of cells
 
 
 class Geometry(Description):
-    """How the shapes combine, and how a 2D drawing becomes a solid."""
+    """How the shapes combine, and how a 2D drawing becomes a solid. If axisymmetric, x is the radius and y the axis."""
 
     formula: Annotated[
         StrictStr | None, Quantity("Formula", "+ is union, - is difference and * is intersection", shape="text")
@@ -35,6 +55,7 @@ class Geometry(Description):
     revolve: Annotated[
         Number | None, Quantity("Revolve", "Make a solid by turning about the y axis", unit="degrees", shape="number")
     ] = None
+    axisymmetric: StrictBool = False
 
 
 class MeshSettings(Description):
@@ -88,6 +109,10 @@ class Method(Description):
         Literal["auto", "direct", "multigrid"],
         Quantity("Solver", "auto is direct for a small system and multigrid for a large one", shape="choice"),
     ] = "auto"
+    stabilisation: Annotated[
+        Literal["none", "supg"],
+        Quantity("Stabilisation", "supg damps the wiggles that strong convection causes", shape="choice"),
+    ] = "none"
     tolerance: Annotated[Number, Quantity("Tolerance", "The relative residual to reach", shape="number")] = 1e-10
 
 
@@ -104,10 +129,6 @@ class Region(Selector):
         return dict(self.model_extra or {})
 
 
-class Steady(Description):
-    kind: Literal["steady"] = "steady"
-
-
 class Project(Description):
     """Everything in a project file, under the same keys. It is immutable: `replace` makes a changed copy."""
 
@@ -120,8 +141,11 @@ class Project(Description):
     geometry: Geometry = Geometry()
     mesh: MeshSettings = MeshSettings()
     method: Method = Method()
-    physics: General = General()
+    physics: AnyPhysics = General()
     region: tuple[Region, ...] = ()
     boundary: tuple[AnyCondition, ...] = ()
-    study: Steady = Steady()
+    point_source: tuple[PointSource, ...] = ()
+    study: AnyStudy = Steady()
+    sweep: Sweep | None = None
     output: tuple[AnyOutput, ...] = ()
+    line: tuple[LinePlot, ...] = ()

@@ -8,8 +8,10 @@ from pydantic_core import ErrorDetails
 
 from fem_engine.description import Description
 from fem_engine.errors import InputError, Location, suggestion
+from fem_engine.physics.general import General
 from fem_engine.physics.physics import Physics, Selector
 from fem_engine.project.project import FORMAT, Project
+from fem_engine.project.studies import Steady
 
 Table = dict[str, Any]
 _LAST_KEYS = ("size", "side_sizes")
@@ -53,7 +55,7 @@ def validated(model: type[_Model], table: Table, location: Location = ()) -> _Mo
 def to_table(value: Any, with_defaults: bool = False) -> Any:
     if isinstance(value, Description):
         fields = type(value).model_fields
-        always = {"format"} | ({"kind"} if not isinstance(value, Physics) and len(fields) > 1 else set())
+        always = {"format"} | (set() if isinstance(value, General | Steady) else {"kind"})
         return {
             key: to_table(item, with_defaults)
             for key, item in sorted(value, key=lambda pair: pair[0] in _LAST_KEYS and "name" in fields)
@@ -88,7 +90,7 @@ def _follow(path: Location, model: type[Description]) -> tuple[Location, list[ty
     holders = models = [model]
     for step in path:
         if len(models) > 1 and isinstance(step, str):
-            models = [option for option in models if option.kind_name() == step]
+            models = [option for option in models if step in option.kind_names()]
             continue
         place.append(step)
         if isinstance(step, str):
@@ -104,6 +106,7 @@ def _follow(path: Location, model: type[Description]) -> tuple[Location, list[ty
 def _explained(details: ErrorDetails, model: type[Description]) -> tuple[str, Location]:
     place, holders = _follow(details["loc"], model)
     key = str(place[-1]) if place else ""
+    kinds = [name for holder in holders if "kind" in holder.model_fields for name in holder.kind_names()]
     match details["type"]:
         case "extra_forbidden":
             return f"There is no key '{key}'. {suggestion(key, holders[0].model_fields)}", place
@@ -111,11 +114,11 @@ def _explained(details: ErrorDetails, model: type[Description]) -> tuple[str, Lo
             return f"The key '{key}' is missing. Add it.", place
         case "union_tag_invalid":
             kind = details["ctx"]["tag"]
-            hint = suggestion(kind, [holder.kind_name() for holder in holders])
+            hint = suggestion(kind, kinds)
             return f"There is no kind '{kind}'. {hint}", (*place, "kind")
         case "union_tag_not_found":
-            kinds = ", ".join(holder.kind_name() for holder in holders)
-            return f"The key 'kind' is missing. Add it, and choose from: {kinds}.", place
+            listed = ", ".join(kinds)
+            return f"The key 'kind' is missing. Add it, and choose from: {listed}.", place
         case "literal_error" if words := choices_of(holders[0], key):
             return f"There is no {key} '{details['input']}'. {suggestion(str(details['input']), words)}", place
         case "tuple_type":

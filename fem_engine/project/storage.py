@@ -9,7 +9,7 @@ from pathlib import Path
 from tomlkit.exceptions import TOMLKitError
 
 from fem_engine.errors import HatfieldError, InputError, dotted
-from fem_engine.files import read_text, replacing
+from fem_engine.files import read_text, write_text
 from fem_engine.formats.cad import cad_kind, own_unit
 from fem_engine.formats.reading import known_format
 from fem_engine.project.overrides import apply_setting
@@ -54,15 +54,14 @@ def save(project: Project, path: str | os.PathLike[str]) -> None:
 
 def save_like(project: Project, path: Path, template: Path | None) -> None:
     """Write a project file with the comments and layout of `template`, where that can be done without loss."""
-    stored = _with_paths(project, lambda file: _relative(file, path.parent))
+    stored = with_relative_paths(project, path.parent)
     tables = to_table(stored), to_table(stored, with_defaults=True)
     text = rewritten("", *tables)
     with suppress(HatfieldError, TOMLKitError, tomllib.TOMLDecodeError):
         kept = rewritten(read_text(template) if template else "", *tables)
         if from_table(tomllib.loads(kept)) == stored:
             text = kept
-    with replacing(path) as scratch:
-        scratch.write_text(text, encoding="utf-8")
+    write_text(path, text)
 
 
 @contextmanager
@@ -92,6 +91,10 @@ def files_of(project: Project) -> list[Path]:
     """The mesh or CAD files that it reads."""
     names = [project.mesh.file, *(shape.path for shape in project.shape if isinstance(shape, CadFile))]
     return [Path(name) for name in names if name is not None]
+
+
+def with_relative_paths(project: Project, folder: Path) -> Project:
+    return _with_paths(project, lambda file: _relative(file, folder))
 
 
 def _with_paths(project: Project, change: Callable[[str], str]) -> Project:

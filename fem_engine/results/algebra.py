@@ -10,12 +10,13 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from fem_engine.arrays import Array
-from fem_engine.assembly.assemble import Integral, assemble_matrix, assemble_vector
+from fem_engine.assembly.assemble import Integral, assemble_matrix, assemble_vector, changed
 from fem_engine.assembly.constraints import METHODS, System
 from fem_engine.assembly.local import element_matrices, element_vectors
 from fem_engine.errors import InputError
 from fem_engine.expressions.tree import ONE
 from fem_engine.forms import Form, Operand, Term
+from fem_engine.mesh.mesh import Selection
 from fem_engine.problem.problem import Problem
 from fem_engine.solvers.multigrid import banded_order, permuted
 
@@ -56,6 +57,12 @@ class Algebra:
         rows[self.system.unknowns] = np.arange(len(self.system.unknowns))
         return rows
 
+    @property
+    def is_frozen(self) -> bool:
+        """The true matrix changes with t or u."""
+        terms = (term for _, form in self.problem.integrals for term in form.terms)
+        return any(term.coefficient.names & {"t", "u"} for term in terms)
+
     def element_system(self, cell: int) -> ElementSystem:
         """What one cell adds, with the Neumann and Robin terms on its sides."""
         space, quadrature = self.problem.space, self.problem.quadrature
@@ -63,11 +70,11 @@ class Algebra:
         unknowns = space.unknowns(block)[cell - block.first]
         matrix, load = np.zeros((len(unknowns),) * 2), np.zeros(len(unknowns))
         for over, form in _integrals(self.problem, self.wanted):
-            own = over.where(over.cells == cell)
-            for sample in quadrature.cover(space, own, form.terms):
-                matrix += element_matrices(space, sample, form.terms).sum(axis=0)
-            for sample in quadrature.cover(space, own, form.loads):
-                load += element_vectors(space, sample, form.loads).sum(axis=0)
+            own = over.where(over.cells == cell) if isinstance(over, Selection) else over
+            for sample, terms in quadrature.cover(space, own, form.terms):
+                matrix += element_matrices(space, sample, terms)[sample.cells == cell].sum(axis=0)
+            for sample, loads in quadrature.cover(space, own, form.loads):
+                load += element_vectors(space, sample, loads)[sample.cells == cell].sum(axis=0)
         return ElementSystem(unknowns, matrix, load)
 
     def shares(self, test: int, trial: int) -> dict[int, float]:
@@ -84,7 +91,11 @@ def algebra(problem: Problem, wanted: Wanted) -> Algebra:
     matrix = assemble_matrix(space, integrals, problem.quadrature)
     largest = float(np.abs(matrix.data).max())
     if wanted.cells is not None:
-        integrals = [Integral(over.where(over.cells < wanted.cells), form) for over, form in integrals]
+        integrals = [
+            Integral(over.where(over.cells < wanted.cells) if isinstance(over, Selection) else over, form)
+            for over, form in integrals
+            if (over.cells < wanted.cells).any()
+        ]
         matrix = assemble_matrix(space, integrals, problem.quadrature)
     load = assemble_vector(space, integrals, problem.quadrature)
     system = System(matrix, load, np.arange(space.size))
@@ -103,15 +114,18 @@ def _bandwidth_and_symmetry(matrix: csr_array, largest: float) -> tuple[int, boo
 
 
 def _integrals(problem: Problem, wanted: Wanted) -> list[Integral]:
-    """The load is the problem's own, whichever matrix is wanted."""
+    """The load is the problem's own, whichever matrix is wanted. Coefficients that change are frozen."""
     if wanted.part == "system":
-        return problem.integrals
-    loads = [Integral(over, Form(loads=form.loads)) for over, form in problem.integrals]
+        return problem.frozen(problem.integrals)
+    loads = changed(problem.frozen(problem.integrals), lambda form: Form(loads=form.loads))
     if wanted.part == "stiffness":
-        return loads + [
-            Integral(over, Form(tuple(t for t in form.terms if t.test.derivative))) for over, form in problem.on_cells
-        ]
-    test, trial = (Operand((0,) * order) for order in (wanted.orders if wanted.part == "Q" else (0, 0)))
+        whole = problem.project.physics.zero_on_axis
+        return loads + changed(
+            problem.frozen(problem.on_cells),
+            lambda form: Form(tuple(t for t in form.terms if t.test.derivative or whole)),
+        )
     if wanted.part == "Q" and (problem.mesh.points.shape[1] > 1 or not problem.mesh.blocks[0].is_affine):
         raise InputError("Q(m, n) needs cells along x with evenly spaced nodes. Choose another matrix.")
-    return [*loads, Integral(problem.mesh.everything, Form((Term(ONE, test, trial),)))]
+    orders = wanted.orders if wanted.part == "Q" else (0, 0)
+    terms = [Term(ONE, *(Operand((0,) * order, k) for order in orders)) for k in range(problem.space.components)]
+    return [*loads, Integral(problem.mesh.everything, Form.of(terms))]

@@ -1,72 +1,96 @@
-"""A solution as a file for other programs."""
+"""A result as files for people and for other programs."""
 
-from collections.abc import Sequence
-from functools import partial
+from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from fem_engine.arrays import Array
-from fem_engine.elements.element import Element
-from fem_engine.elements.library import cell_type, lagrange
-from fem_engine.elements.subdivision import indices_among, subcells
 from fem_engine.errors import InputError
-from fem_engine.expressions.tree import Expression
+from fem_engine.expressions.tree import AXES
+from fem_engine.files import write_text
 from fem_engine.formats import vtu
 from fem_engine.formats.writing import write_mesh
-from fem_engine.mesh.mesh import Block
-from fem_engine.mesh.numbering import number_dofs
-from fem_engine.mesh.sample import at_points, samples
-from fem_engine.problem.problem import Domain, Material
-from fem_engine.results.field import GRAD_U, Field, U
-from fem_engine.results.plots import plotted
+from fem_engine.progress import report
+from fem_engine.project.script import write_script
+from fem_engine.project.studies import Transient
+from fem_engine.results import figures
+from fem_engine.results.frame import Frame
+from fem_engine.results.nodal import at_nodes
+from fem_engine.results.plots import plots
+from fem_engine.results.report import report_page
+from fem_engine.results.result import Result
+from fem_engine.results.table import Column, Table
 
-SUFFIXES = (".vtu", ".msh")
+
+@dataclass(frozen=True)
+class _Asked:
+    path: Path
+    result: Result
+    plot: str | None
+    index: int | None
+
+    @property
+    def frame(self) -> Frame:
+        return self.result.frame_at(self.index)
+
+
+def _write_field(path: Path, frame: Frame) -> None:
+    """Fields with x, y and z parts become vectors. The flux of a scalar is called just that."""
+    points, cells, values = at_nodes(frame)
+    stems = [
+        name.removesuffix("x") for name in values if name.endswith("x") and name[:-1] + "y" in values and name[0] != "s"
+    ]
+    for stem in stems:
+        values.pop(stem, None)
+        values[{"q": "flux", "dud": "gradient"}.get(stem, stem)] = np.column_stack(
+            [values.pop(stem + axis) for axis in AXES]
+        )
+    vtu.write(path, points, cells, values)
+
+
+def _write_series(asked: _Asked) -> None:
+    """The frames go in a folder named after the file."""
+    result, folder = asked.result, asked.path.with_suffix("")
+    try:
+        folder.mkdir(exist_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot make the folder {folder}: {error.strerror}. Choose another name.") from None
+    is_timed, files = isinstance(result.problem.project.study, Transient), {}
+    for index, frame in enumerate(result.run.frames):
+        report(f"Writing {asked.path.name}", index / len(result.run.frames))
+        name = f"{folder.name}/{index:04d}.vtu"
+        _write_field(folder.parent / name, frame)
+        files[name] = frame.field.time if is_timed else index + 1
+    vtu.write_collection(asked.path, files)
+
+
+def _write_nodes(asked: _Asked) -> None:
+    frame, nodal = asked.frame, at_nodes(asked.frame)
+    columns = [Column(axis, frame.mesh.unit, values) for axis, values in zip(AXES, nodal.points.T, strict=False)]
+    columns += [Column(name, field.unit, nodal.values[name]) for name, field in plots(frame.problem).items()]
+    write_text(asked.path, Table("", columns).as_csv())
+
+
+FORMATS: dict[str, tuple[str, Callable[[_Asked], None]]] = {
+    ".vtu": ("VTK unstructured grid", lambda asked: _write_field(asked.path, asked.frame)),
+    ".pvd": ("ParaView series", _write_series),
+    ".csv": ("Values at the nodes", _write_nodes),
+    ".msh": ("Gmsh mesh", lambda asked: write_mesh(asked.path, asked.frame.mesh)),
+    ".png": ("PNG image", lambda asked: figures.write_picture(asked.path, asked.result, asked.plot, asked.index)),
+    ".gif": ("GIF animation", lambda asked: figures.write_animation(asked.path, asked.result, asked.plot, asked.index)),
+    ".html": ("HTML report", lambda asked: write_text(asked.path, report_page(asked.result, asked.plot, asked.index))),
+    ".py": ("Python script", lambda asked: write_script(asked.result.problem.project, asked.path)),
+}
 
 
 def check_suffix(path: Path) -> None:
-    if path.suffix.lower() not in SUFFIXES:
-        raise InputError(f"Cannot tell a format from the name '{path.name}'. End it in {' or '.join(SUFFIXES)}.")
+    if path.suffix.lower() not in FORMATS:
+        raise InputError(f"Cannot tell a format from the name '{path.name}'. End it in one of: {', '.join(FORMATS)}.")
 
 
-def export(path: Path, domain: Domain, field: Field) -> None:
-    """u, its gradient and the flux -diffusion grad u, at the nodes of a Lagrange element that holds u.
-
-    Cells above second order are cut into straight ones. The gradient and the flux are averaged between cells.
-    A .msh file gets the mesh and its groups alone.
-    """
+def export(path: Path, result: Result, plot: str | None = None, index: int | None = None) -> None:
+    """`plot` is what a picture shows, and `index` the frame."""
     check_suffix(path)
-    mesh, space = field.mesh, field.space
-    if path.suffix.lower() == ".msh":
-        write_mesh(path, mesh)
-        return
-    degree = max(max(space.element(b).highest_degree, b.shape.degree if b.is_curved else 1) for b in mesh.blocks)
-    elements = [lagrange(block.cell, degree) for block in mesh.blocks]
-    numbers, count = number_dofs(mesh, elements) if space.is_conforming else _apart(mesh.blocks, elements)
-
-    sums, touches = np.zeros((10, count)), np.zeros(count)
-    for sample in samples(mesh, mesh.everything, lambda block, _: at_points(lagrange(block.cell, degree).nodes)):
-        own = numbers[mesh.blocks.index(sample.block)][sample.rows]
-        found = [plotted(domain, field, partial(_column, column), sample) for column in range(7)]
-        for row, values in enumerate([*found, *sample.x]):
-            np.add.at(sums[row], own, values)
-        np.add.at(touches, own, 1)
-    means = (sums / touches).T
-
-    cell_nodes = {}
-    for element, own in zip(elements, numbers, strict=True):
-        if degree > 2:
-            own = own[:, indices_among(subcells(element.cell, degree) / degree, element.nodes)]
-        cell_nodes[cell_type(element.cell, own.shape[-1])] = own.reshape(-1, own.shape[-1])
-    vtu.write(path, means[:, 7:], cell_nodes, {"u": means[:, 0], "gradient": means[:, 1:4], "flux": means[:, 4:7]})
-
-
-def _column(number: int, material: Material) -> Expression:
-    return [U, *GRAD_U, *(-part for part in material.form.flux(GRAD_U))][number]
-
-
-def _apart(blocks: Sequence[Block], elements: Sequence[Element]) -> tuple[list[Array], int]:
-    """Numbers that no two cells share."""
-    sizes = [len(block) * len(element.dofs) for block, element in zip(blocks, elements, strict=True)]
-    parts = np.split(np.arange(sum(sizes)), np.cumsum(sizes)[:-1])
-    return [part.reshape(len(block), -1) for part, block in zip(parts, blocks, strict=True)], sum(sizes)
+    report(f"Writing {path.name}")
+    FORMATS[path.suffix.lower()][1](_Asked(path, result, plot, index))

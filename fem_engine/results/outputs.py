@@ -1,34 +1,44 @@
 """Computing the numbers that a project asks for."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from math import pi, sqrt
 
 import numpy as np
 
-from fem_engine.arrays import Array
-from fem_engine.errors import InputError, Location, point_text
-from fem_engine.expressions.scope import SOLUTION
-from fem_engine.expressions.tree import ONE, Expression
-from fem_engine.geometry.grids import is_grid
-from fem_engine.mesh.locate import locate
+from fem_engine.errors import InputError, Location
+from fem_engine.expressions.tree import AXES, ONE, Expression
 from fem_engine.mesh.mesh import Selection
 from fem_engine.problem.problem import Problem
 from fem_engine.problem.selecting import named_cells, named_facets
-from fem_engine.problem.values import axes_for
-from fem_engine.project.outputs import ErrorNorm, Flux, Integral, Maximum, Minimum, Output, PointValue, Reduction
-from fem_engine.results.field import Field
+from fem_engine.project.outputs import (
+    Characteristic,
+    Eigenvalue,
+    ErrorNorm,
+    Flux,
+    Frequency,
+    Integral,
+    Maximum,
+    Minimum,
+    Output,
+    PointValue,
+    Reduction,
+    label_of,
+)
+from fem_engine.project.studies import Eigen
 from fem_engine.results.fluxes import facet_fluxes
+from fem_engine.results.frame import Frame, result_expression, unit_of
 from fem_engine.results.norms import error_norm
 from fem_engine.results.reductions import integrals, maximum
+from fem_engine.results.totals import FrameTotals
 
 
 @dataclass(frozen=True)
 class Planned:
     """An output whose names and places have been checked, so that a mistake is found before the long solve."""
 
-    compute: Callable[[Field, Array], float]
-    """Takes the field and its reactions."""
+    compute: Callable[[Frame], float]
+    unit: str = ""
     notes: tuple[str, ...] = ()
 
 
@@ -46,14 +56,19 @@ def plan_outputs(problem: Problem) -> dict[str, Planned | InputError]:
 
 
 def plan_output(problem: Problem, output: Output, location: Location) -> Planned:
-    if isinstance(output, Flux):
-        return _flux(problem, output, location)
-    if isinstance(output, ErrorNorm):
-        for material in problem.domain.materials:
-            material.required_exact(location)
-        return Planned(lambda field, _: error_norm(problem, field, output.norm, location))
+    match output:
+        case Flux():
+            return _flux(problem, output, location)
+        case ErrorNorm():
+            for material in problem.domain.materials:
+                material.required_exact(location)
+            return Planned(lambda frame: error_norm(problem, frame.field, output.norm, location))
+        case Eigenvalue() | Frequency():
+            return _of_mode(problem, output, location)
+        case Characteristic():
+            return _characteristic(problem, output, location)
     assert isinstance(output, PointValue | Reduction)
-    of = problem.scope.expression(output.of, (*location, "of"), SOLUTION)
+    of = result_expression(problem, output.of, (*location, "of"))
     return (
         _point(problem, output, of, location)
         if isinstance(output, PointValue)
@@ -62,25 +77,14 @@ def plan_output(problem: Problem, output: Output, location: Location) -> Planned
 
 
 def _point(problem: Problem, output: PointValue, of: Expression, location: Location) -> Planned:
-    mesh, location = problem.mesh, (*location, "at")
-    typed: Sequence[Any] = output.at if isinstance(output.at, tuple) else (output.at,)
-    given = [problem.scope.number(item, (*location, axis)) for axis, item in enumerate(typed)]
-    point = np.pad(mesh.bounds[0], (0, 3 - mesh.points.shape[1]))
-    point[axes_for(len(given), mesh, location)] = given
-    places, distance = locate(mesh, point)
-    # Only a curved side, or the straight facets that stand in for one, can leave a point of the domain outside.
-    is_approximate = mesh.dim > 1 and not is_grid(problem.project)
-    if not places or (distance > mesh.rounding and not is_approximate):
-        raise InputError(
-            f"The point {point_text(given)} is outside the mesh, which spans {point_text(mesh.bounds[0])} to "
-            f"{point_text(mesh.bounds[1])} {mesh.unit}. Move it inside.",
-            location,
-        )
-    note = f"The point of '{output.name}' is {distance:.2g} {mesh.unit} outside the mesh, so the nearest place is used."
+    spot, distance = problem.reader.spot(output.at, (*location, "at"))
+    gap = f"{distance:.2g} {problem.mesh.unit}"
+    note = f"The point of '{output.name}' is {gap} outside the mesh, so the nearest place is used."
     # Where cells disagree, as their gradients do at a node, the mean is given.
     return Planned(
-        lambda field, _: float(np.concatenate([field.evaluate(of, place) for place in places]).mean()),
-        (note,) * bool(distance > mesh.rounding),
+        lambda frame: float(np.concatenate([frame.evaluate(of, place) for place in spot.places]).mean()),
+        unit_of(problem, of),
+        (note,) * bool(distance),
     )
 
 
@@ -95,25 +99,79 @@ def _reduction(problem: Problem, output: Reduction, of: Expression, location: Lo
     else:
         parts = [(mesh.everything, 1.0)]
 
-    def compute(field: Field, _: Array) -> float:
+    def compute(frame: Frame) -> float:
         if isinstance(output, Maximum):
-            return max(maximum(field, of, over) for over, _ in parts)
+            return max(maximum(frame, of, over) for over, _ in parts)
         if isinstance(output, Minimum):
-            return 0.0 - max(maximum(field, -of, over) for over, _ in parts)
-        total, size = (sum(share * integrals(field, f, over).sum() for over, share in parts) for f in (of, ONE))
-        return float(total if isinstance(output, Integral) else total / size)
+            return 0.0 - max(maximum(frame, -of, over) for over, _ in parts)
+        total, size = (sum(share * integrals(frame, f, over).sum() for over, share in parts) for f in (of, ONE))
+        if isinstance(output, Integral):
+            return float(total)
+        if size <= 0:
+            raise InputError("The axis has no area to take a mean over. Ask for a value at a point.", location)
+        return float(total / size)
 
-    return Planned(compute)
+    unit, power = unit_of(problem, of), mesh.dim + mesh.is_revolved - (output.boundary is not None)
+    return Planned(compute, unit + ("", " m", " m²", " m³")[power * bool(unit) * isinstance(output, Integral)])
 
 
 def _flux(problem: Problem, output: Flux, location: Location) -> Planned:
-    facets = named_facets(problem.mesh, output.boundary, (*location, "boundary"))
+    facets, axes = (
+        named_facets(problem.mesh, output.boundary, (*location, "boundary")),
+        AXES[: problem.space.components],
+    )
+    if not problem.project.physics.is_vector and output.component is not None:
+        raise InputError("Only a force has components. Remove this.", (*location, "component"))
+    if (output.component or "x") not in axes or (output.component is None and len(axes) > 1):
+        raise InputError(f"A force needs its component. Choose from: {', '.join(axes)}.", (*location, "component"))
     interior = facets[problem.mesh.facet_cells[facets, 1] >= 0]
-    is_plain = len(np.setdiff1d(interior, np.concatenate([facets[:0], *problem.conditioned]))) > 0
+    is_plain = len(np.setdiff1d(interior, np.concatenate([facets[:0], *problem.boundaries.conditioned]))) > 0
     note = (
         f"'{output.name}' covers facets inside the domain that have no condition. They add nothing to it: what enters "
         "one side leaves the other. For the flow across them, integrate the gradient there."
     )
+    component = axes.index(output.component or "x")
     return Planned(
-        lambda field, reactions: float(facet_fluxes(problem, field, reactions)[facets].sum()), (note,) * is_plain
+        lambda frame: float(facet_fluxes(frame)[component, facets].sum()), problem.unit("{flow}"), (note,) * is_plain
     )
+
+
+def _of_mode(problem: Problem, output: Eigenvalue | Frequency, location: Location) -> Planned:
+    study, scope = problem.project.study, problem.reader.scope
+    if not isinstance(study, Eigen):
+        raise InputError("This comes from a study of modes. Set the study's kind to 'eigen', or remove it.", location)
+    index = scope.count(output.index, (*location, "index"), least=1)
+    if index > (count := scope.count(study.count, ("study", "count"), least=1)):
+        raise InputError(f"The study finds {count} modes. Lower this, or raise its count.", (*location, "index"))
+    if isinstance(output, Eigenvalue):
+        return Planned(lambda frame: frame.eigenvalues[index - 1], ("1/s", "1/s²")[problem.has_inertia])
+    if not problem.has_inertia:
+        raise InputError("Without inertia the modes decay, and have no frequency. Ask for an eigenvalue.", location)
+
+    def compute(frame: Frame) -> float:
+        if frame.eigenvalues[index - 1] < 0:
+            raise InputError("This mode's eigenvalue is negative, so it grows and has no frequency.", location)
+        return sqrt(frame.eigenvalues[index - 1]) / (2 * pi)
+
+    return Planned(compute, "Hz")
+
+
+def _characteristic(problem: Problem, output: Characteristic, location: Location) -> Planned:
+    physics = problem.project.physics
+    if output.kind not in physics.characteristics:
+        raise InputError(
+            f"{physics.label} has no {label_of(output).lower()}. Change the physics, or remove this.", location
+        )
+    wanted = physics.characteristics[output.kind]
+
+    def compute(frame: Frame) -> float:
+        try:
+            return wanted.compute(FrameTotals(frame))
+        except ZeroDivisionError:
+            raise InputError(
+                "Nothing drives the field, so this is 0 / 0. Give a source or a condition.", location
+            ) from None
+        except InputError as error:
+            raise error.at(location) from None
+
+    return Planned(compute, problem.unit(wanted.unit))

@@ -13,7 +13,7 @@ from fem_engine.mesh.mesh import Mesh, Selection
 from fem_engine.mesh.sample import Sample, at_points, samples
 
 Evaluator = Callable[[Sample], Array]
-"""Gives values [cell, point]."""
+"""Gives values [cell, point], or several as [cell, point, value]."""
 
 _PIECES = {0: 1, 1: 4_000, 2: 25_000, 3: 60_000}
 _FINEST = {0: 1, 1: 32, 2: 12, 3: 6}
@@ -30,6 +30,12 @@ class Picture:
     outlines: Array
     """[segment, 2]: the edges of the cells or sides themselves"""
     values: Array | None
+    shifts: Array | None = None
+    """[point, 3]: how far each point of a body has moved"""
+
+    @property
+    def largest_shift(self) -> float:
+        return 0.0 if self.shifts is None else float(np.linalg.norm(self.shifts, axis=1).max(initial=0))
 
 
 def divisions_for(mesh: Mesh, selection: Selection, is_linear: bool) -> int:
@@ -48,7 +54,7 @@ def picture(
     points, values, outlines = [], [], [np.empty((0, 2), dtype=np.int32)]
     pieces: dict[str, list[Array]] = {}
     owners: dict[str, list[Array]] = {}
-    places, found = np.zeros((len(mesh.points) * shared, 3)), np.zeros(len(mesh.points) * shared)
+    places, found = np.zeros((len(mesh.points) * shared, 3)), None
     used, count = np.zeros(len(places), dtype=bool), 0
     for sample in samples(mesh, selection, lambda _, cell: at_points(_cut(cell, divisions)[0])):
         assert sample.positions is not None
@@ -58,12 +64,13 @@ def picture(
         here = evaluate(sample) if evaluate else np.zeros(sample.size)
         if shared:
             numbers = sample.block.nodes[sample.rows][:, indices_among(sample.reference[0], cell.corners)]
+            found = np.zeros((len(places), *here.shape[2:])) if found is None else found
             places[numbers], found[numbers], used[numbers] = x, here, True
         else:
-            numbers = count + np.arange(here.size, dtype=np.int32).reshape(sample.size)
+            numbers = count + np.arange(x.size // 3, dtype=np.int32).reshape(sample.size)
             points.append(x.reshape(-1, 3))
-            values.append(here.ravel())
-            count += here.size
+            values.append(here.reshape(-1, *here.shape[2:]))
+            count += numbers.size
         _, small, edges = _cut(shape, divisions)
         pieces.setdefault(shape.name, []).append(numbers[:, small].reshape(-1, small.shape[1]))
         owners.setdefault(shape.name, []).append(np.repeat(sample.positions, len(small)).astype(np.int32))
@@ -79,7 +86,7 @@ def picture(
         {name: joined(parts) for name, parts in pieces.items()},
         np.concatenate([np.empty(0, dtype=np.int32), *(part for parts in owners.values() for part in parts)]),
         joined(outlines),
-        np.concatenate([found[used], *values]) if evaluate else None,
+        (np.concatenate(values or [np.empty(0)]) if found is None else found[used]) if evaluate else None,
     )
 
 

@@ -2,44 +2,35 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from warnings import warn
 
+import numpy as np
+
 from fem_engine.arrays import Array
-from fem_engine.errors import InputError
-from fem_engine.problem.problem import Problem
 from fem_engine.project.outputs import PointValue
 from fem_engine.results.export import export
-from fem_engine.results.field import Field
 from fem_engine.results.outputs import plan_output
-
-
-@dataclass(frozen=True, eq=False)
-class Result:
-    """All that the engine knows of a solved problem."""
-
-    problem: Problem
-    field: Field
-    reactions: Array
-    outputs: dict[str, float]
-    failed_outputs: dict[str, InputError]
-    warnings: tuple[str, ...]
-    seconds: dict[str, float]
-    solver: str
-    """How the system was solved, in words."""
+from fem_engine.results.result import Result
+from fem_engine.results.tables import table
 
 
 class Solution:
-    """A solved project. `solve` makes it."""
+    """A solved project, or one of its frames. `solve` makes it."""
 
-    def __init__(self, result: Result) -> None:
-        self._result = result
+    def __init__(self, result: Result, index: int | None = None) -> None:
+        self._result, self._index, self._frame = result, index, result.frame_at(index)
 
     @property
     def outputs(self) -> dict[str, float]:
         """The project's outputs by name."""
-        return dict(self._result.outputs)
+        if self._index is None:
+            return dict(self._result.outputs)
+        problem = self._frame.problem
+        return {
+            o.name: plan_output(problem, o, ("output", n)).compute(self._frame)
+            for n, o in enumerate(problem.project.output)
+        }
 
     @property
     def warnings(self) -> list[str]:
@@ -48,22 +39,31 @@ class Solution:
 
     @property
     def values(self) -> Array:
-        """The unknowns, fixed ones included. Those at vertices come first, in the mesh's order."""
-        return self._result.field.values.copy()
+        """The unknowns, fixed ones included. Vertices come first, in the mesh's order, each with its components."""
+        return self._frame.field.values.copy()
 
     @property
     def points(self) -> Array:
         """Where each unknown sits, as [unknown, axis] in the project's unit."""
-        return self._result.field.space.positions.copy()
+        return self._frame.field.space.positions.copy()
+
+    @property
+    def frames(self) -> list["Solution"]:
+        """The stored times, the modes, or the steps of refinement."""
+        return [Solution(self._result, index) for index in range(len(self._result.run.frames))]
 
     def at(self, point: Sequence[float] | float, of: str = "u") -> float:
-        """An expression of u, dudx, dudy, dudz, x, y and z at a point. One just outside the mesh gets a warning."""
+        """An expression at a point, as in an output. One just outside the mesh gets a warning."""
         output = PointValue.model_validate({"name": of, "at": point, "of": of})
-        planned = plan_output(self._result.problem, output, ())
+        planned = plan_output(self._frame.problem, output, ())
         for note in planned.notes:
             warn(note, stacklevel=2)
-        return planned.compute(self._result.field, self._result.reactions)
+        return planned.compute(self._frame)
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the field to a file, in the format that its extension names: .vtu, or .msh for the mesh."""
-        export(Path(path), self._result.problem.domain, self._result.field)
+    def table(self, name: str) -> dict[str, Array]:
+        """The columns of "balance", "history", "modes", "newton", "adaptivity", "sweep", "outputs" or a line."""
+        return {column.name: np.array(column.values) for column in table(self._result, name, self._index).columns}
+
+    def save(self, path: str | os.PathLike[str], plot: str | None = None) -> None:
+        """Write a file, in the format that its extension names. `plot` is the expression that a picture shows."""
+        export(Path(path), self._result, plot, self._index)

@@ -1,7 +1,7 @@
 """Algebraic multigrid as a preconditioner."""
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, diags_array
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from fem_engine.arrays import Array
@@ -26,16 +26,23 @@ def permuted(matrix: csr_array, order: Array) -> csr_array:
 class Multigrid:
     """A V-cycle. A high-order matrix is first reduced to its linear part, on which classical coarsening works well."""
 
-    def __init__(self, matrix: csr_array, from_linear: csr_array | None) -> None:
+    def __init__(self, matrix: csr_array, from_linear: csr_array | None, motions: Array | None = None) -> None:
+        """The rigid `motions` [linear unknown, motion] of an elastic body call for aggregation instead."""
         import pyamg
 
-        self._levels: list[tuple[csr_array, csr_array, csr_array]] = []
+        self._levels: list[tuple[csr_array, ...]] = []
         if from_linear is not None and from_linear.shape[1]:
             restriction = csr_array(from_linear.T)
             self._levels.append((matrix, from_linear, restriction))
             matrix = restriction @ matrix @ from_linear
-        hierarchy = pyamg.ruge_stuben_solver(matrix, strength=_STRENGTH, max_coarse=_COARSEST)
-        self._levels += [(level.A, level.P, level.R) for level in hierarchy.levels[:-1]]
+        if motions is None:
+            hierarchy = pyamg.ruge_stuben_solver(matrix, strength=_STRENGTH, max_coarse=_COARSEST)
+        else:
+            size = {3: 2, 6: 3}[motions.shape[1]]
+            whole = csr_array(matrix + diags_array((matrix.diagonal() == 0) * matrix.diagonal().mean()))
+            blocks = whole.tobsr(blocksize=(size, size))
+            hierarchy = pyamg.smoothed_aggregation_solver(blocks, motions, max_coarse=_COARSEST // 3)
+        self._levels += [tuple(map(csr_array, (level.A, level.P, level.R))) for level in hierarchy.levels[:-1]]
         self._coarsest = csr_array(hierarchy.levels[-1].A)
         # Coarsening stops early on a matrix that is nearly diagonal, which sweeps alone solve.
         small = self._coarsest.shape[0] <= 4 * _COARSEST

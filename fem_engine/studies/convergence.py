@@ -16,7 +16,8 @@ from fem_engine.problem.meshing import make_mesh, mesh_inputs
 from fem_engine.progress import listening, report
 from fem_engine.project.outputs import ErrorNorm, Norm
 from fem_engine.project.project import Project
-from fem_engine.studies.steady import run
+from fem_engine.project.studies import Eigen, Steady
+from fem_engine.studies.solving import run
 
 NORMS: tuple[str, ...] = get_args(Norm)
 MOST_UNKNOWNS = 300_000
@@ -77,7 +78,10 @@ class Convergence:
 
 
 def has_exact(project: Project) -> bool:
-    return project.physics.exact is not None or any("exact" in region.overrides for region in project.region)
+    is_given = getattr(project.physics, "exact", None) is not None or any(
+        "exact" in r.overrides for r in project.region
+    )
+    return is_given and not isinstance(project.study, Eigen)
 
 
 def refine_mesh(project: Project, mesh: Mesh, elements: Sequence[str], times: int) -> Convergence:
@@ -118,7 +122,7 @@ class _Meshes:
 
     def __call__(self, project: Project) -> Mesh:
         if mesh_inputs(project) != self._inputs:
-            with listening(lambda *_: None):
+            with listening(None):
                 self._inputs, self._mesh = mesh_inputs(project), make_mesh(project)
         return self._mesh
 
@@ -136,12 +140,14 @@ def _step(project: Project, mesh: Mesh, notes: list[str]) -> Step:
     if not has_exact(project) and not project.output:
         raise InputError("There is nothing to follow. Give the exact solution under Physics, or add an output.")
     norms = tuple(ErrorNorm.model_validate({"name": norm, "norm": norm}) for norm in NORMS)
-    with listening(lambda *_: None):
-        result = run(project.replace(output=norms) if has_exact(project) else project, mesh, every_output=False)
+    study = project.study.replace(adapt=None) if isinstance(project.study, Steady) else project.study
+    plain = project.replace(study=study, sweep=None, line=(), output=norms if has_exact(project) else project.output)
+    with listening(None):
+        result = run(plain, mesh, every_output=False)
     if not result.outputs:
         raise InputError(next(iter(result.failed_outputs.values())).message)
     notes += result.warnings
     h = (measures(mesh, mesh.everything).sum() / mesh.cell_count) ** (1 / mesh.dim) / mesh.metres_per_unit
     values = dict.fromkeys(result.failed_outputs, float("nan")) | result.outputs
     ordered = {output.name: values[output.name] for output in result.problem.project.output}
-    return Step(project, float(h), result.field.space.size, ordered, float(abs(result.field.values).max()))
+    return Step(plain, float(h), result.field.space.size, ordered, float(abs(result.field.values).max()))

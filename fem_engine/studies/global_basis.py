@@ -9,9 +9,11 @@ from fem_engine.arrays import Array
 from fem_engine.elements.quadrature import gauss
 from fem_engine.errors import InputError, SolveError
 from fem_engine.expressions.tree import ZERO, Expression
-from fem_engine.forms import VALUE, Operand, gradient_of
+from fem_engine.forms import VALUE, Operand, gradient_of, is_nonlinear
+from fem_engine.mesh.mesh import Selection
 from fem_engine.mesh.sample import at_centres, samples
-from fem_engine.problem.problem import Material, Problem
+from fem_engine.problem.domain import Material
+from fem_engine.problem.problem import Problem
 from fem_engine.studies.global_functions import BASES, End, Ends, Function, carrier
 
 METHODS = ("Galerkin", "Collocation", "Least squares")
@@ -82,7 +84,16 @@ class _Line:
         mesh = problem.mesh
         if mesh.points.shape[1] > 1 or len(mesh.exterior) != 2:
             raise InputError("Global bases need one interval along x. Open a problem in 1D.")
-        if any((mesh.facet_cells[facets, 1] >= 0).any() for facets in problem.conditioned):
+        is_linear = not any(is_nonlinear(part) for _, form in problem.integrals for part in form.parts)
+        is_plain = not (mesh.is_revolved or problem.boundaries.ties or problem.project.physics.is_vector)
+        if not (is_linear and is_plain and problem.domain.setting.is_steady):
+            raise InputError(
+                "Global bases solve a steady, linear, scalar problem, not periodic or axisymmetric. Open one."
+            )
+        if (
+            any((mesh.facet_cells[facets, 1] >= 0).any() for facets in problem.boundaries.conditioned)
+            or problem.at_points
+        ):
             raise InputError("Smooth global functions cannot meet a condition inside the interval. Remove it.")
         self._problem, self.metres = problem, mesh.metres_per_unit
         corners = np.sort(mesh.points[mesh.blocks[0].corners, 0], axis=1) * self.metres
@@ -131,7 +142,8 @@ class _Line:
         for value in problem.fixed.values[np.abs(fixed - place) < self.length / 2]:
             return End(place, outward, 0, 1, value)
         level = value = 0.0
-        for over, form in problem.on_facets:
+        for over, form in problem.boundaries.integrals:
+            assert isinstance(over, Selection)
             for sample in samples(mesh, over, at_centres):
                 here = np.abs(sample.x[0] * self.metres - place) < self.length / 2
                 level += sum((here * sample.evaluate(term.coefficient)).sum() for term in form.terms)

@@ -147,8 +147,8 @@ def test_vtk_finds_the_solution_in_an_exported_file(tmp_path, element, cell):
     dim = written.get_cell(0).dimension
     probe = pyvista.PolyData([[0.3, 0.4 * (dim > 1), 0.45 * (dim > 2)]]).sample(written)
     found = probe.points[0, 0]
-    # VTK inverts a quadratic cell's mapping only to about 1e-5, and P4 is written as straight pieces.
-    assert probe["u"] == pytest.approx([found + found**2 * curvature], abs=4e-3 if element == "P4" else 1e-5)
+    # VTK inverts a quadratic cell's mapping only to about 1e-5.
+    assert probe["u"] == pytest.approx([found + found**2 * curvature], abs=1e-5)
 
 
 def test_a_block_solves_from_its_named_faces(tmp_path):

@@ -15,15 +15,19 @@ SAMPLE = Path(__file__).parents[1] / "samples" / "format-1.toml"
 
 
 def test_the_public_names():
-    names = """Box CadFile Circle Cylinder Dirichlet Ellipse ErrorNorm Flux General Geometry HatfieldError InputError
-    Integral Interval Maximum Mean MeshSettings Method Minimum Neumann PointValue Polygon Project Rectangle Region Robin
-    Solution SolveError Sphere load save solve"""
+    names = """Acoustics Adapt Box CadFile Characteristic Circle Convection Current Cylinder Dirichlet Eigen Eigenvalue
+    Elasticity Electrostatics Ellipse ErrorNorm Floating Flux Frequency General Geometry Groundwater HatfieldError
+    Heat InputError Integral Interval LinePlot Magnetostatics Maximum Mean MeshSettings Method Minimum Neumann
+    Periodic PointSource PointValue Polygon Pressure Project Radiation Rectangle Region Robin Solution SolveError
+    Sphere Steady Sweep Torsion Transient load save solve"""
     assert [getattr(fe, name).__name__ for name in fe.__all__] == names.split()
     assert [name for name in dir(fe.Solution) if name[0] != "_"] == [
         "at",
+        "frames",
         "outputs",
         "points",
         "save",
+        "table",
         "values",
         "warnings",
     ]

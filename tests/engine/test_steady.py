@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fem_engine as fe
-from fem_engine.studies.steady import run
+from fem_engine.studies.solving import run
 from tests.meshes import EIGHT_TRIANGLES, shuffled, write_disc
 
 SQUARE = fe.Rectangle(name="square", min=(0, 0), max=(1, 1))
@@ -154,7 +154,8 @@ def test_fluxes_and_sources_balance(choice, method, strength, seed):
 
 
 def test_the_galerkin_solution_is_the_best_in_energy():
-    from fem_engine.results.field import Field
+    from fem_engine.assembly.assemble import assemble_residual
+    from fem_engine.assembly.field import Field
     from fem_engine.results.norms import error_norm
 
     physics = fe.General(diffusion="1 + x", reaction=3, source="exact", exact="sin(pi*x) * sin(pi*y)")
@@ -162,7 +163,10 @@ def test_the_galerkin_solution_is_the_best_in_energy():
     space, (x, y) = result.field.space, result.field.space.positions.T
     interpolant = Field(space, np.sin(pi * x) * np.sin(pi * y))
     assert error_norm(result.problem, result.field, "energy") < error_norm(result.problem, interpolant, "energy")
-    assert np.delete(result.reactions, result.problem.fixed.unknowns) == pytest.approx(0, abs=1e-13)
+    assert np.delete(
+        assemble_residual(result.field, result.problem.integrals, result.problem.quadrature),
+        result.problem.fixed.unknowns,
+    ) == pytest.approx(0, abs=1e-13)
 
 
 def test_error_norms_of_a_known_error():
@@ -255,7 +259,7 @@ class TestSolvers:
             boundary=[fe.Dirichlet(where="x == 1", value=1)],
         )
         iterated, direct = (run(project.replace(method=fe.Method(solver=name))) for name in ("multigrid", "direct"))
-        assert iterated.solver.startswith("multigrid")
+        assert iterated.run.solver.startswith("multigrid")
         assert iterated.field.values == pytest.approx(direct.field.values, rel=1e-8)
 
     def test_a_small_flux_between_stiff_electrodes_is_accurate_and_balanced(self):
@@ -280,7 +284,7 @@ class TestSolvers:
 
     def test_the_choice_follows_the_size(self):
         small, large = (run(on_square(n, physics=fe.General(source=1), boundary=GROUNDED)) for n in (10, 100))
-        assert small.solver.startswith("direct") and large.solver.startswith("multigrid")
+        assert small.run.solver.startswith("direct") and large.run.solver.startswith("multigrid")
         assert large.field.values.max() == pytest.approx(0.0736713533, rel=1e-7), "the series for the square"
 
     def test_waves_fall_back_to_the_direct_solver(self):
@@ -368,7 +372,7 @@ def test_a_surface_in_space_is_solved_as_a_surface():
         ({"boundary": [fe.Dirichlet(on="*", value="1/x")]}, ("boundary", 0, "value"), "not a finite number at x = 0"),
         ({"physics": fe.General(source="log(x - 0.5)")}, ("physics", "source"), "not a finite"),
         ({"physics": fe.General(source=float("nan"))}, ("physics", "source"), "not a finite"),
-        ({"physics": fe.General(diffusion="1 + u")}, ("physics", "diffusion"), "nonlinear"),
+        ({"physics": fe.General(diffusion="1 + dudx")}, ("physics", "diffusion"), "no value here"),
         ({"physics": fe.General(convection=1)}, ("physics", "convection"), "one for each of x, y"),
         ({"physics": fe.General(diffusion=[[1, 0], [1]])}, ("physics", "diffusion"), "not square"),
         ({"region": [fe.Region(on="square", sorce=1)]}, ("region", 0, "sorce"), "Did you mean 'source'"),
