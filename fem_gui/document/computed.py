@@ -9,16 +9,17 @@ from PySide6.QtCore import QObject, Signal
 from fem_engine.errors import HatfieldError, Location
 from fem_engine.problem.review import Review
 from fem_engine.project.project import Project
-from fem_engine.results.solution import Result
+from fem_engine.results.result import Result
 from fem_gui.document.document import Document
 from fem_gui.document.edits import Named, is_blank
 from fem_gui.document.selection import NOTHING, Picked
-from fem_gui.jobs import tasks
+from fem_gui.document.viewing import Viewing
+from fem_gui.jobs import result_tasks, tasks
 from fem_gui.jobs.runner import Job, Runner
 from fem_gui.jobs.tasks import Model, Postponed
 
-_SOLVED_AS_EDITED = 30_000
-"""Up to this many unknowns."""
+# Up to this size and time, a problem is solved again as it is edited.
+_FOLLOWED_UNKNOWNS, _FOLLOWED_SECONDS = 30_000, 3.0
 
 _STEP_OF_KEY = {
     "title": "Geometry",
@@ -30,9 +31,10 @@ _STEP_OF_KEY = {
     "element": "Mesh",
     "physics": "Physics",
     "region": "Physics",
+    "point_source": "Physics",
     "boundary": "Boundaries",
-    "method": "Study",
     "output": "Results",
+    "line": "Results",
 }
 
 
@@ -53,11 +55,14 @@ class Computed(QObject):
     solved = Signal(bool)
     """Says whether the user asked for it."""
     announced = Signal(Notice)
+    iterated = Signal()
 
     def __init__(self, document: Document, runner: Runner) -> None:
         super().__init__(document)
         self.document, self.runner = document, runner
+        self.viewing = Viewing(document)
         self._forget()
+        runner.iterated.connect(self._take_residuals)
         document.opened.connect(self._forget)
         document.changed.connect(self._refresh)
         runner.cancelled.connect(self._note_cancelled)
@@ -67,6 +72,8 @@ class Computed(QObject):
         self.model: Model | None = None
         self.review: Review | None = None
         self.result: Result | None = None
+        self.residuals: list[float] = []
+        """Of Newton's method, in the solve that is running or has failed."""
         self.events: list[Notice] = []
         self.postponed: Postponed | None = None
         self._failures: dict[str, HatfieldError] = {}
@@ -88,13 +95,30 @@ class Computed(QObject):
         return is_same and self._solved_mesh == self._wanted_mesh
 
     @property
+    def components(self) -> int:
+        return self.model.mesh.dim if self.model and self.document.project.physics.is_vector else 1
+
+    @property
     def unknowns(self) -> int | None:
-        return self.model.unknowns.get(self.element) if self.model else None
+        return self.components * self.model.unknowns.get(self.element, 0) or None if self.model else None
 
     @property
     def solves_as_edited(self) -> bool:
-        """A small problem does, once it has been solved by request."""
-        return self._follows_edits and (self.unknowns or 0) <= _SOLVED_AS_EDITED
+        """A quick problem does, once it has been solved by request. So does any whose outputs alone have changed."""
+        project, result = self.document.project, self.result
+        if (
+            result
+            and not project.sweep
+            and result_tasks.studied_part(result.problem.project) == result_tasks.studied_part(project)
+        ):
+            return self._follows_edits
+        is_quick = not result or sum(result.seconds.values()) <= _FOLLOWED_SECONDS
+        return self._follows_edits and is_quick and (self.unknowns or 0) <= _FOLLOWED_UNKNOWNS
+
+    @property
+    def is_asked(self) -> bool:
+        """Solve has been pressed, and its answer is awaited."""
+        return self._is_asked
 
     @property
     def element(self) -> str:
@@ -137,8 +161,8 @@ class Computed(QObject):
                 return Picked("condition" if key == "boundary" else "override", (index,))
             case ("shape", int(index), *_) if len(self.document.project.shape) > 1:
                 return Picked("shape", (self.document.project.shape[index].name,))
-            case ("output", int(index), *_):
-                return Picked("output", (index,))
+            case ("output" | "line" | "point_source" as listed, int(index), *_):
+                return Picked(listed, (index,))
         return Picked.step(step_of(location)) if location else NOTHING
 
     def announce(self, notice: Notice) -> None:
@@ -166,6 +190,7 @@ class Computed(QObject):
 
     def _refresh(self, must_mesh: bool = False) -> None:
         self._failures.clear()
+        self.residuals = []
         self.postponed, must_mesh = None, must_mesh or self._is_asked
         self.runner.withdraw("solve")
         key = tasks.mesh_key(self.document.project)
@@ -186,7 +211,7 @@ class Computed(QObject):
     def _check_and_solve(self) -> None:
         self._submit("check", tasks.check, self._take_review)
         if self._is_asked or (self.solves_as_edited and not self.has_current_result):
-            self._submit("solve", tasks.solve, self._take_result)
+            self._submit("solve", result_tasks.solve, self._take_result)
 
     def _submit(self, topic: str, task: Callable[..., Any], take: Callable[[Any], None], *more: Any) -> None:
         def done(answer: Any) -> None:
@@ -213,10 +238,16 @@ class Computed(QObject):
         self.review, self._reviewed = review, self.document.project
 
     def _take_result(self, result: Result) -> None:
-        self.result, self._solved_mesh = result, self._wanted_mesh
+        self.viewing.follow(self.result, result)
+        self.result, self._solved_mesh, self.residuals = result, self._wanted_mesh, []
         was_asked, self._is_asked = self._is_asked, False
         self.solved.emit(was_asked)
 
+    def _take_residuals(self, topic: str, residuals: list[float]) -> None:
+        if topic == "solve":
+            self.residuals = residuals
+            self.iterated.emit()
+
     def _note_cancelled(self) -> None:
-        self._is_asked = False
+        self._is_asked = self._follows_edits = False
         self.announce(Notice("note", "Cancelled. Press Solve to start again."))

@@ -14,6 +14,7 @@ from fem_engine.problem.selecting import EVERYTHING
 from fem_engine.project.project import MeshSettings, Project
 from fem_engine.project.shapes import Box, Interval, Rectangle
 
+NAMING_KEYS = ("on", "to", "region", "boundary")
 NEW_PROJECTS = {
     "1D: interval": Project(shape=(Interval(name="bar", min=0, max=1),)),
     "2D: rectangle": Project(shape=(Rectangle(name="plate", min=(0, 0), max=(1, 1)),)),
@@ -37,7 +38,7 @@ def plain(value: float) -> int | float:
 def names_in_use(project: Project) -> set[str]:
     """The boundaries and regions that conditions, overrides and outputs refer to."""
     entries = (*project.region, *project.boundary, *project.output)
-    return {name for e in entries for key in ("on", "region", "boundary") for name in as_names(getattr(e, key, None))}
+    return {name for e in entries for key in NAMING_KEYS for name in as_names(getattr(e, key, None))}
 
 
 def value_at(holder: Any, location: Location) -> Any:

@@ -53,7 +53,7 @@ def made_editable(project: Project, mesh: Mesh) -> Project:
             "regions": {name: cells.tolist() for name, cells in mesh.regions.items()},
         }
     )
-    return project.replace(shape=(), geometry=Geometry(), mesh=settings)
+    return project.replace(shape=(), geometry=Geometry(axisymmetric=project.geometry.axisymmetric), mesh=settings)
 
 
 def _facet_rows(parts: Iterable[Array]) -> list[Corners]:

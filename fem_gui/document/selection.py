@@ -4,16 +4,17 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 Kind = Literal[
-    "step", "shape", "node", "edge", "boundary", "region", "condition", "override", "output", "unknown", "cell", "entry"
-]
+    "step", "shape", "node", "edge", "boundary", "region", "condition", "override", "point_source", "output", "line",
+    "unknown", "cell", "entry",
+]  # fmt: skip
 
 
 @dataclass(frozen=True)
 class Picked:
     """Steps, shapes, boundaries and regions are held by name, and an edge by its two nodes.
 
-    A condition, an override or an output is held by its place in the project's list, and a matrix entry by its row and
-    column.
+    A condition, an override, a point source, an output or a line is held by its place in the project's list, and a
+    matrix entry by its row and column.
     """
 
     kind: Kind = "step"

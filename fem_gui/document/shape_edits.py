@@ -14,7 +14,7 @@ from fem_engine.geometry.formula import Formula, Operation
 from fem_engine.geometry.grids import is_grid
 from fem_engine.project.project import Project
 from fem_engine.project.shapes import CadFile, Interval, Polygon, Shape
-from fem_gui.document.edits import as_value, names_in_use, plain, unused_name, with_value
+from fem_gui.document.edits import NAMING_KEYS, as_value, names_in_use, plain, unused_name, with_value
 
 _IN_3D = {"triangle": "tetra", "quad": "hexahedron"}
 
@@ -118,7 +118,7 @@ def with_shape_renamed(project: Project, index: int, name: str) -> Project:
 
 def _with_names(project: Project, changes: Mapping[str, str]) -> Project:
     def renamed(entry: Description) -> Description:
-        for key in ("on", "region", "boundary"):
+        for key in NAMING_KEYS:
             names = as_names(getattr(entry, key, None))
             if changes.keys() & set(names):
                 entry = entry.replace(**{key: as_value([changes.get(name, name) for name in names])})

@@ -6,16 +6,19 @@ from pathlib import Path
 from fem_engine.assembly.space import Space
 from fem_engine.elements.library import find_family
 from fem_engine.errors import HatfieldError
+from fem_engine.expressions.tree import Variable
 from fem_engine.formats.matrix import write_matrix, write_vector
 from fem_engine.mesh.mesh import Mesh
 from fem_engine.problem.problem import Problem, set_up
+from fem_engine.problem.values import Reader
 from fem_engine.progress import listening, report
 from fem_engine.project.project import Project
 from fem_engine.results.algebra import Algebra, Wanted, algebra
+from fem_engine.results.frame import Frame
 from fem_engine.results.layouts import Layout, layouts
 from fem_engine.results.norms import error_norm
 from fem_engine.results.picture import Picture
-from fem_engine.results.plots import picture_of
+from fem_engine.results.plots import picture_of, shown_part
 from fem_engine.solvers.condition import condition_number
 from fem_engine.solvers.linear import Settings
 from fem_engine.studies import convergence
@@ -23,8 +26,8 @@ from fem_engine.studies.convergence import Convergence
 from fem_engine.studies.global_basis import GlobalSolution, solve_globally
 from fem_engine.studies.global_functions import BASES
 from fem_engine.studies.interpolation import interpolant
-from fem_engine.studies.steady import run
-from fem_gui.jobs.tasks import mesh_key, mesh_of, remembered, shown_part
+from fem_engine.studies.solving import run
+from fem_gui.jobs.tasks import mesh_key, mesh_of, remembered
 
 _GLOBAL_COUNTS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32)
 
@@ -46,7 +49,7 @@ class Studied:
 
 def space_of(project: Project) -> Space:
     mesh = mesh_of(project)
-    space = Space.on(mesh, find_family(project.element, mesh.cell_shapes))
+    space = Space.on(mesh, find_family(project.element, mesh.cell_shapes), Reader(project, mesh).components)
     _ = space.positions  # Cached, so that it travels with the space.
     return space
 
@@ -57,7 +60,9 @@ def problem_of(project: Project) -> Problem:
 
 def interpolate(project: Project, function: str) -> Interpolation:
     problem, field = interpolant(project, mesh_of(project), function)
-    pictures = {name: picture_of(problem.domain, field, name, shown_part(field.mesh)) for name in ("u", "error")}
+    pictures = {
+        name: picture_of(Frame(problem, field), Variable(name), shown_part(field.mesh)) for name in ("u", "error")
+    }
     return Interpolation(pictures, {norm: error_norm(problem, field, norm) for norm in ("L2", "max")})
 
 
@@ -105,7 +110,7 @@ def study(project: Project, elements: tuple[str, ...] | None, refinements: int, 
 def error_field(project: Project) -> tuple[Mesh, Picture]:
     """For one step of a study, which leaves the project's own mesh and result in memory."""
     result = run(project, every_output=False)
-    return result.field.mesh, picture_of(result.problem.domain, result.field, "error", shown_part(result.field.mesh))
+    return result.field.mesh, picture_of(result.frame, Variable("error"), shown_part(result.field.mesh))
 
 
 def globally(project: Project, basis: str, method: str, count: int) -> GlobalSolution:

@@ -32,6 +32,8 @@ class Job:
 
 class Runner(QObject):
     progressed = Signal(str, float)
+    iterated = Signal(str, list)
+    """The topic of the job, and the residuals of Newton's method so far."""
     busy_changed = Signal(bool)
     cancelled = Signal()
     died = Signal(str)
@@ -121,6 +123,8 @@ class Runner(QObject):
             self._is_ready, self._failed_starts = True, 0
         elif message.kind == "progress":
             self.progressed.emit(*message.content)
+        elif message.kind == "residuals":
+            self.iterated.emit(job.topic if job and job.wanted else "", message.content)
         elif job:
             self._running = None
             if job.wanted:

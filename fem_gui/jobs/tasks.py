@@ -16,7 +16,7 @@ from fem_engine.geometry import dxf
 from fem_engine.geometry.curves import Loop
 from fem_engine.geometry.grids import refinements
 from fem_engine.geometry.meshing import survey
-from fem_engine.mesh.mesh import Mesh, Selection
+from fem_engine.mesh.mesh import Mesh
 from fem_engine.mesh.numbering import count_dofs, entity_counts
 from fem_engine.mesh.quality import count_pieces, quality
 from fem_engine.mesh.summary import summary
@@ -26,12 +26,8 @@ from fem_engine.problem.review import Review, review
 from fem_engine.progress import report
 from fem_engine.project.project import Project
 from fem_engine.project.storage import files_of
-from fem_engine.results.export import export
-from fem_engine.results.outputs import plan_outputs
 from fem_engine.results.picture import Picture, divisions_for, picture
-from fem_engine.results.plots import Arrows, flux_arrows, picture_of, plots
-from fem_engine.results.solution import Result
-from fem_engine.studies.steady import run
+from fem_engine.studies.solving import mistakes
 
 _Value = TypeVar("_Value")
 
@@ -51,7 +47,7 @@ class Model:
     mesh: Mesh
     summary: dict[str, Any]
     unknowns: dict[str, int]
-    """For each element that fits."""
+    """Of a scalar, for each element that fits."""
     cells: Picture | None
     """None in 3D, where only facets are drawn."""
     outer_facets: Array
@@ -68,15 +64,6 @@ class Postponed(NamedTuple):
     """A mesh that is too large to make without being asked."""
 
     cells: int
-
-
-@dataclass(frozen=True, eq=False)
-class Drawing:
-    plot: str
-    surface: Picture
-    """The cells or, in 3D, the boundary. Its owners are cells."""
-    solid: Picture | None
-    arrows: Arrows
 
 
 def mesh_key(project: Project) -> Any:
@@ -96,12 +83,6 @@ def remembered(topic: str, key: Any, make: Callable[[], _Value]) -> _Value:
 
 def mesh_of(project: Project) -> Mesh:
     return remembered("mesh", mesh_key(project), lambda: make_mesh(project))
-
-
-def solve(project: Project) -> Result:
-    return remembered(
-        "result", (project, mesh_key(project)), lambda: run(project, mesh_of(project), every_output=False)
-    )
 
 
 def make_model(project: Project, is_asked: bool) -> Model | Postponed:
@@ -152,32 +133,11 @@ def check(project: Project) -> Review:
     found = review(project, mesh)
     if not found.errors and mesh.cell_count <= _CELLS_CHECKED_FULLY:
         try:
-            plans = plan_outputs(set_up(project, mesh)).values()
-            found.errors.extend(plan for plan in plans if isinstance(plan, InputError))
+            found.errors.extend(mistakes(set_up(project, mesh)))
         except InputError as error:
             found.errors.append(error)
     return found
 
 
-def shown_part(mesh: Mesh) -> Selection:
-    return mesh.everything if mesh.dim < 3 else mesh.one_side(mesh.exterior)
-
-
-def draw(project: Project, plot: str, is_solid: bool) -> Drawing:
-    result = solve(project)
-    report("Drawing the solution")
-    domain, mesh = result.problem.domain, result.field.mesh
-    plot = plot if plot in plots(domain) else "u"
-    surface = picture_of(domain, result.field, plot, shown_part(mesh))
-    solid = picture_of(domain, result.field, plot, mesh.everything) if is_solid else None
-    return Drawing(plot, surface, solid, flux_arrows(domain, result.field))
-
-
 def export_mesh(project: Project, path: Path) -> None:
     write_mesh(path, mesh_of(project))
-
-
-def export_field(project: Project, path: Path) -> None:
-    result = solve(project)
-    report(f"Writing {path.name}")
-    export(path, result.problem.domain, result.field)

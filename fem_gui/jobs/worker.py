@@ -13,7 +13,7 @@ _SECONDS_BETWEEN_REPORTS = 0.05
 
 
 class Message(NamedTuple):
-    kind: Literal["ready", "progress", "done", "failed"]
+    kind: Literal["ready", "progress", "residuals", "done", "failed"]
     content: Any = None
 
 
@@ -31,7 +31,7 @@ def serve(connection: Any) -> None:
     with suppress(EOFError, OSError):
         _warm_up()
         connection.send(Message("ready"))
-        with listening(report):
+        with listening(report, lambda residuals: connection.send(Message("residuals", residuals))):
             while True:
                 task, arguments = connection.recv()
                 connection.send(_outcome(task, arguments))

@@ -8,14 +8,16 @@ import numpy as np
 
 from fem_engine.description import Description, Quantity, as_names
 from fem_engine.errors import Location
+from fem_engine.physics.library import conditions_for, words_for
 from fem_engine.physics.physics import Condition, Selector
-from fem_engine.project.project import CONDITIONS, Region
+from fem_engine.project.project import Region
 from fem_engine.project.shapes import Part
-from fem_gui.document import edits
+from fem_gui.document import edits, physics_edits
 from fem_gui.document.selection import Picked
 from fem_gui.document.shape_edits import tidied
 from fem_gui.panels.page import MIXED, Binding, Page
 from fem_gui.widgets.controls import button
+from fem_gui.widgets.formula import Formula
 
 _NAMES_IN_A_TITLE = 3
 
@@ -58,14 +60,16 @@ class _EntriesPage(Page):
     def with_key(self, entry: Any, key: str, value: Any) -> Any:
         return edits.with_value(entry, (key,), value)
 
-    def add_key(self, kind: type[Description], key: str, fallback: Callable[[], Any] = lambda: None) -> None:
+    def add_key(
+        self, kind: type[Description], key: str, fallback: Callable[[], Any] = lambda: None, name: str = ""
+    ) -> None:
         def write(value: Any) -> None:
             self.change(lambda entry: self.with_key(entry, key, value), f"change {key}")
 
         def read() -> Any:
             return _common([getattr(entry, key, None) for entry in self.entries()])
 
-        self.add_quantity(kind, key, Binding(read, write, lambda: self.locations(key), fallback))
+        self.add_quantity(kind, key, Binding(read, write, lambda: self.locations(key), fallback), name)
 
     def add_subject(self, rule_title: str, groups: str) -> None:
         names = self.selection.items
@@ -82,10 +86,10 @@ class _EntriesPage(Page):
             edited = edits.with_value(self.document.project, self.locations()[0], None)
             self.document.edit(edited, "remove a rule", Picked.step(self.step))
 
+        self.add_text(
+            lambda: next((e.message for e in self.computed.errors if e.location in self.locations()), ""), "error"
+        )
         if self.is_rule:
-            self.add_text(
-                lambda: next((e.message for e in self.computed.errors if e.location in self.locations()), ""), "error"
-            )
             self.add(button("Remove", "Remove this rule", remove, "delete-outline"))
 
 
@@ -100,17 +104,22 @@ class ConditionPage(_EntriesPage):
 
     def build(self) -> None:
         self.add_subject("Condition by a test", "boundaries")
-        kinds: dict[Any, str] = {} if self.is_rule else {None: "None: zero flux"}
-        kinds |= {kind: kind.label for kind in CONDITIONS}
-        quantity = Quantity("Condition", "What is given on this boundary")
-        self.add_choice(quantity, Binding(self._kind, self._set_kind, list), lambda: kinds)
-        if (kind := self._kind()) is None:
-            self.add_explanation(Condition)
-        elif kind is not MIXED:
-            self.add_explanation(kind)
-            for key, _ in kind.quantities():
+        physics, kind = self.document.project.physics, self._kind()
+        kinds = [*[None] * (not self.is_rule), *conditions_for(physics), *[kind] * (kind is not MIXED)]
+        quantity, chosen = (
+            Quantity("Condition", "What is given on this boundary"),
+            Binding(self._kind, self._set_kind, lambda: self.locations("kind")),
+        )
+        self.add_choice(
+            quantity, chosen, lambda: {own: words_for(physics, own).condition for own in kinds}, is_wide=True
+        )
+        if kind is not MIXED:
+            words = words_for(physics, kind)
+            self.add(Formula(words.latex))
+            self.add_text(words.explanation)
+            for key, _ in (kind or Condition).quantities():
                 if key not in Selector.model_fields:
-                    self.add_key(kind, key)
+                    self.add_key(kind, key, name=words.value if key == "value" else "")
         self.add_text(self._overlaps, "warning")
         self.add_remove()
         self._add_side_size()
@@ -166,13 +175,23 @@ class RegionPage(_EntriesPage):
         self.add_subject("Region by a test", "regions")
         self.add_explanation(kind)
         self.add_text("An empty field keeps the value from Physics.")
-        for key, _ in kind.quantities():
+        for key in physics_edits.keys_in_use(self.document.project, self.dim):
             self.add_key(kind, key, partial(self._inherited, key))
         self.add_remove()
 
     def _inherited(self, key: str) -> Any:
-        return getattr(self.document.project.physics, key)
+        physics, material = (
+            self.document.project.physics,
+            _common([getattr(e, "material", None) for e in self.entries()]),
+        )
+        if key == "material" or material is MIXED:
+            return None
+        is_from_material = getattr(physics, key) is None or (material and dict(physics.quantities())[key].property)
+        return physics_edits.typical(physics, key, material) if is_from_material else getattr(physics, key)
 
     def with_key(self, entry: Any, key: str, value: Any) -> Any:
-        changed = super().with_key(entry or Region(), key, value)
+        if key == "material":
+            changed = physics_edits.with_material(entry or Region(), type(self.document.project.physics), value)
+        else:
+            changed = super().with_key(entry or Region(), key, value)
         return changed if changed.overrides or self.is_rule else None

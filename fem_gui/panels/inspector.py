@@ -4,8 +4,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QFrame, QScrollArea, QWidget
 
 from fem_gui.document.computed import Computed
+from fem_gui.panels.entry_page import EntryPage
 from fem_gui.panels.group_pages import ConditionPage, RegionPage
-from fem_gui.panels.output_page import OutputPage
 from fem_gui.panels.page import Page
 from fem_gui.panels.shape_page import ShapePage
 from fem_gui.panels.step_pages import STEP_PAGES, WelcomePage
@@ -17,7 +17,7 @@ _PAGES: dict[str, type[Page]] = {
     "condition": ConditionPage,
     "region": RegionPage,
     "override": RegionPage,
-    "output": OutputPage,
+    **dict.fromkeys(["output", "line", "point_source"], EntryPage),
     "shape": ShapePage,
     # The views explain these themselves. What helps beside them is the choice of mesh and element.
     **dict.fromkeys(["unknown", "cell", "entry", "node", "edge"], STEP_PAGES["Mesh"]),
@@ -58,7 +58,7 @@ class Inspector(QScrollArea):
         if not self._document.is_open:
             return
         page, kind = self.page, self._page_kind()
-        is_general = kind not in (ConditionPage, RegionPage, OutputPage)
+        is_general = kind not in (ConditionPage, RegionPage, EntryPage)
         is_same_subject = (
             page is not None and type(page) is kind and (is_general or page.selection == self._document.selection)
         )

@@ -145,5 +145,5 @@ class MeshPage(Page):
 
     def _elements(self) -> dict[str, str]:
         counts = self.computed.model.unknowns if self.computed.model else {}
-        options = {name: f"{name}  ·  {count:,} unknowns" for name, count in counts.items()}
+        options = {name: f"{name}  ·  {count * self.computed.components:,} unknowns" for name, count in counts.items()}
         return options if self.computed.element in options else {self.computed.element: self.computed.element} | options

@@ -7,12 +7,14 @@ from PySide6.QtCore import QItemSelectionModel, QMargins, QSignalBlocker, Qt
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QAbstractItemView, QFrame, QHeaderView, QTreeWidget, QTreeWidgetItem
 
+from fem_engine.project.outputs import label_of
 from fem_gui.document.computed import Computed, step_of
 from fem_gui.document.edits import is_blank
 from fem_gui.document.selection import Kind, Picked
 from fem_gui.panels.group_pages import rule_text
 from fem_gui.panels.step_pages import STEP_PAGES
 from fem_gui.widgets.controls import as_tooltip
+from fem_gui.widgets.fields import as_text
 from fem_gui.widgets.theme import OnThemeChange, colours, condition_colour, icon
 
 _LONGEST_OPEN = 25
@@ -107,11 +109,14 @@ class Outline(QTreeWidget):
             state = "update", theme.warning, "Out of date"
         else:
             state = "circle-outline", theme.faint, "Still to do"
-        return Line(Picked.step(step), step, computed.element if step == "Mesh" else "", *state)
+        project = self._document.project
+        details = {"Mesh": computed.element, "Physics": project.physics.label.split()[0], "Study": project.study.label}
+        return Line(Picked.step(step), step, details.get(step, ""), *state)
 
     def _parts(self, step: str) -> Iterator[Line]:
+        project = self._document.project
         if step == "Geometry":
-            shapes = self._document.project.shape
+            shapes = project.shape
             for index, shape in enumerate(shapes if len(shapes) > 1 else ()):
                 line = Line(
                     Picked("shape", (shape.name,)),
@@ -124,12 +129,20 @@ class Outline(QTreeWidget):
                 yield self._marked(line, "shape", index)
         elif step == "Physics":
             yield from self._groups("region", "override")
+            for index, source in enumerate(project.point_source):
+                yield self._entry(
+                    "point_source", index, f"At ({as_text(source.at).strip('[]')})", "circle-medium", source.label
+                )
         elif step == "Boundaries":
             yield from self._groups("boundary", "condition")
         elif step == "Results":
-            for index, output in enumerate(self._document.project.output):
-                line = Line(Picked("output", (index,)), output.name, "", "numeric", colours().faint, output.label)
-                yield self._marked(line, "output", index)
+            for index, output in enumerate(project.output):
+                yield self._entry("output", index, output.name, "numeric", label_of(output))
+            for index, plot in enumerate(project.line):
+                yield self._entry("line", index, plot.name, "chart-line", plot.label)
+
+    def _entry(self, key: Kind, index: int, text: str, picture: str, tip: str) -> Line:
+        return self._marked(Line(Picked(key, (index,)), text, "", picture, colours().faint, tip), key, index)
 
     def _groups(self, key: Kind, rule_kind: Kind) -> Iterator[Line]:
         named, entries = self._computed.named(key), getattr(self._document.project, key)
@@ -140,7 +153,7 @@ class Outline(QTreeWidget):
             if key == "boundary" and entry:
                 detail, colour = entry.label, condition_colour(type(entry))
             else:
-                detail = "own values" if entry else ""
+                detail = str(entry.overrides.get("material", "own values")) if entry else ""
             picture = "filter" if picked.kind == rule_kind else "minus-thick" if key == "boundary" else "square"
             yield self._marked(Line(picked, text, detail, picture, colour, text), key, index)
 

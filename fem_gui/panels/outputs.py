@@ -1,19 +1,20 @@
 """The table of outputs."""
 
-from functools import partial
-
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
-from PySide6.QtWidgets import QApplication, QFrame, QMenu, QToolButton, QTreeWidget, QTreeWidgetItem
+from PySide6.QtWidgets import QFrame, QTreeWidget, QTreeWidgetItem
 
 from fem_engine.description import as_names
-from fem_engine.project.outputs import OUTPUTS, Output
+from fem_engine.project.outputs import Output, label_of
+from fem_engine.project.project import Project
+from fem_engine.project.studies import Eigen, Transient
 from fem_gui.document.computed import Computed
 from fem_gui.document.selection import Picked
-from fem_gui.panels.output_page import add_output, output_text
-from fem_gui.widgets.controls import described, row, tool
+from fem_gui.panels.entry_page import output_text, output_unit
 from fem_gui.widgets.fields import as_text
-from fem_gui.widgets.theme import colours, icon
+from fem_gui.widgets.theme import colours
+
+_MOMENTS: dict[type, str] = {Transient: ", at the end", Eigen: ", in mode 1"}
 
 
 class OutputsTable(QTreeWidget):
@@ -21,21 +22,12 @@ class OutputsTable(QTreeWidget):
         super().__init__()
         self._computed, self._document = computed, computed.document
         self.setAccessibleName("Outputs")
-        self.setHeaderLabels(["Name", "Value", "What it is"])
+        self.setHeaderLabels(["Name", "Value", "Unit", "What it is"])
         self.setRootIsDecorated(False)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setColumnWidth(0, 130)
-        self.setColumnWidth(1, 190)
-
-        add = described(QToolButton(autoRaise=True), "Add output", "Add a number to compute")
-        add.setText("Add output")
-        add.setIcon(icon("plus"))
-        add.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        menu = QMenu(add)
-        for kind in OUTPUTS:
-            menu.addAction(kind.label, partial(add_output, computed, kind))
-        add.clicked.connect(lambda: menu.popup(add.mapToGlobal(add.rect().bottomLeft())))
-        self.tools = row(add, tool("Copy outputs", "Copy the names and values", "content-copy", self._copy))
+        self.setColumnWidth(1, 170)
+        self.setColumnWidth(2, 80)
 
         self.itemClicked.connect(
             lambda item: self._document.select(Picked("output", (self.indexOfTopLevelItem(item),)))
@@ -57,7 +49,13 @@ class OutputsTable(QTreeWidget):
                     value = "not solved yet"
                 elif not computed.has_current_result:
                     value += "  (out of date)"
-                for column, text in enumerate([output.name, value, _in_words(output, self._document.project.unit)]):
+                texts = (
+                    output.name,
+                    value,
+                    output_unit(computed, output.name),
+                    _in_words(output, self._document.project),
+                )
+                for column, text in enumerate(texts):
                     item.setText(column, text)
                 item.setSelected(self._document.selection == Picked("output", (index,)))
 
@@ -69,17 +67,18 @@ class OutputsTable(QTreeWidget):
                 hint = "Add an output to get a value at a point, a flux, an integral or an error."
                 painter.drawText(self.viewport().rect(), Qt.AlignmentFlag.AlignCenter, hint)
 
-    def _copy(self) -> None:
-        result = self._computed.result if self._computed.has_current_result else None
-        lines = [f"{name}\t{value!r}" for name, value in (result.outputs.items() if result else ())]
-        QApplication.clipboard().setText("\n".join(lines))
 
-
-def _in_words(output: Output, unit: str) -> str:
-    keys = dict(output)
+def _in_words(output: Output, project: Project) -> str:
+    keys, moment = dict(output), _MOMENTS.get(type(project.study), "")
     over = ", ".join(as_names(keys.get("boundary") or keys.get("region"))).replace("*", "the whole boundary")
+    if "index" in keys:
+        return f"{output.label} of mode {keys['index']}"
     if "at" in keys:
-        return f"{keys['of']} at ({as_text(keys['at']).strip('[]')}) {unit}"
+        return f"{keys['of']} at ({as_text(keys['at']).strip('[]')}) {project.unit}{moment}"
     if "of" in keys:
-        return f"{output.label} of {keys['of']} over {over or 'the domain'}"
-    return f"Flux in through {over}" if over else f"{output.label} in the {keys['norm']} norm"
+        return f"{output.label} of {keys['of']} over {over or 'the domain'}{moment}"
+    if over:
+        return (
+            f"Force along {keys['component']} on {over}" if keys["component"] else f"Flux in through {over}"
+        ) + moment
+    return label_of(output) + (f" in the {keys['norm']} norm" if "norm" in keys else "") + moment

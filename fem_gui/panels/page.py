@@ -1,20 +1,26 @@
 """A page of the inspector: a column of fields that are built from the engine's descriptions."""
 
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QComboBox, QGridLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QWidget
 
 from fem_engine.description import Description, Quantity, as_names
 from fem_engine.errors import Location
+from fem_engine.expressions.tree import AXES
+from fem_engine.physics.conditions import Dirichlet
+from fem_engine.physics.materials import materials_for
+from fem_engine.physics.physics import units_of
 from fem_engine.problem.selecting import EVERYTHING
+from fem_engine.project.project import Project
 from fem_engine.project.schema import choices_of
-from fem_gui.document.computed import Computed
+from fem_gui.document.computed import Computed, Notice
 from fem_gui.document.edits import value_at, with_value
+from fem_gui.document.physics_edits import losses
 from fem_gui.document.shape_edits import dim_of, is_swept, tidied
-from fem_gui.widgets.controls import Choice, heading, label, row
+from fem_gui.widgets.controls import Choice, heading, label, row, switch
 from fem_gui.widgets.fields import Field, as_number, as_tensor, as_text
 from fem_gui.widgets.formula import Formula
 from fem_gui.widgets.theme import colours
@@ -52,7 +58,15 @@ class Page(QWidget):
 
     def structure(self) -> Any:
         """The page is built again when this changes."""
-        return self.axes, self.document.project.unit
+        project = self.document.project
+        return (
+            self.axes,
+            self.dim,
+            project.unit,
+            type(project.physics),
+            type(project.study),
+            project.geometry.axisymmetric,
+        )
 
     def refresh(self) -> None:
         for refresher in self._refreshers:
@@ -67,6 +81,11 @@ class Page(QWidget):
         if project.shape or not model:
             return "xyz"[: 3 if is_swept(project) else dim_of(project)]
         return "".join("xyz"[axis] for axis in model.mesh.spanned_axes)
+
+    @property
+    def dim(self) -> int:
+        project, model = self.document.project, self.computed.model
+        return model.mesh.dim if model and not project.shape else 3 if is_swept(project) else dim_of(project)
 
     def add(self, widget: QWidget) -> None:
         self._grid.addWidget(widget, self._grid.rowCount(), 0, 1, 3)
@@ -107,6 +126,22 @@ class Page(QWidget):
     def add_errors(self, locations: Callable[[], list[Location]]) -> None:
         self.add_text(lambda: next((error.message for error in self.errors_at(locations())), ""), "error")
 
+    def add_own_error(self, location: Location) -> None:
+        """One that belongs to none of the keys below `location`."""
+        self.add_text(lambda: next((e.message for e in self.computed.errors if e.location == location), ""), "error")
+
+    def add_switch(self, text: str, tip: str, location: Location, when_on: Any) -> None:
+        binding = self.binding(location, text)
+        box: QCheckBox = switch(text, tip, lambda: binding.write(when_on if box.isChecked() else None))
+        self.on_refresh(lambda: box.setChecked(binding.read() not in (None, False)))
+        self.add(box)
+
+    def change_kind(self, edited: Project, description: str) -> None:
+        lost = losses(self.document.project, edited)
+        self.document.edit(edited, description)
+        if lost:
+            self.computed.announce(Notice("warning", lost))
+
     def binding(self, location: Location, name: str, fallback: Callable[[], Any] = lambda: None) -> Binding:
         def write(value: Any) -> None:
             self.document.edit(tidied(with_value(self.document.project, location, value)), f"change {name.lower()}")
@@ -120,19 +155,45 @@ class Page(QWidget):
             if only is None or key in only:
                 self.add_quantity(kind, key, self.binding((*location, key), quantity.label))
 
-    def add_quantity(self, kind: type[Description], key: str, binding: Binding) -> None:
-        quantity, project = dict(kind.quantities())[key], self.document.project
-        is_required = kind.model_fields[key].is_required()
-        if quantity.shape == "choice":
-            self.add_choice(quantity, binding, lambda: {word: word for word in choices_of(kind, key)})
+    def add_quantity(self, kind: type[Description], key: str, binding: Binding, name: str = "") -> None:
+        quantity, project, declared = dict(kind.quantities())[key], self.document.project, kind.model_fields[key]
+        quantity, is_required = replace(quantity, label=name or quantity.label), declared.is_required()
+        units = units_of(project.physics, self.dim or 2, project.geometry.axisymmetric)
+        unit = quantity.unit.format(length=project.unit, **units)
+        if quantity.shape in ("choice", "material"):
+            words = choices_of(kind, key) if quantity.shape == "choice" else materials_for(type(project.physics))
+            none: dict[Any, str] = {None: "–"} if declared.default is None else {}
+            self.add_choice(quantity, binding, lambda: none | {word: word for word in words})
+        elif quantity.shape == "components" and project.physics.is_vector:
+            for axis in AXES[: self.dim]:
+                own = self._component(binding, axis, "free" if kind is Dirichlet else 0)
+                field = self.field(
+                    replace(quantity, label=f"{quantity.label} {axis}", help=f"Along {axis}"), own, is_required=False
+                )
+                self.add_row(f"{quantity.label} {axis}", field, unit)
+            self.add_errors(binding.locations)
         elif quantity.shape in ("boundaries", "regions"):
             self.add_choice(quantity, binding, lambda: self.groups(quantity.shape, binding.read(), is_required))
         else:
             many = quantity.shape in ("point", "vector")
             widget = row(*self.axis_fields(quantity, binding)) if many else self.field(quantity, binding, is_required)
-            unit = quantity.unit.format(length=project.unit, **project.physics.units)
             self.add_row(f"{quantity.label}  {quantity.symbol}".strip(), widget, unit)
             self.add_errors(binding.locations)
+
+    def _component(self, whole: Binding, axis: str, when_empty: Any) -> Binding:
+        def parts() -> dict[str, Any]:
+            value = whole.read()
+            if isinstance(value, dict):
+                return value
+            return dict(zip(AXES, value if isinstance(value, tuple) else [value] * self.dim, strict=False))
+
+        def write(value: Any) -> None:
+            whole.write({key: v for key, v in sorted((parts() | {axis: value}).items()) if v not in (None, MIXED)})
+
+        def locations() -> list[Location]:
+            return [(*place, step) for place in whole.locations() for step in (axis, AXES.index(axis))]
+
+        return Binding(lambda: parts().get(axis), write, locations, lambda: when_empty)
 
     def add_choice(
         self, quantity: Quantity, binding: Binding, options: Callable[[], Mapping[Any, str]], is_wide: bool = False

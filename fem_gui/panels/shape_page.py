@@ -126,6 +126,10 @@ class GeometryPage(_ShapeKeys):
             self.add_text("Draw shapes in the Draw view, and click one to type its exact values.")
         self.add_text(self._size)
         self.add_errors(lambda: [("geometry", "formula")])
+        if len(super().axes) < 3 or project.geometry.axisymmetric:
+            tip = "Solve for the body that this section sweeps out about the y axis. x is the radius"
+            self.add_switch("Axisymmetric", tip, ("geometry", "axisymmetric"), True)
+            self.add_own_error(("geometry", "axisymmetric"))
         if project.shape and shape_edits.dim_of(project) == 2:
             self.add_heading("Make it a solid")
             self.add_keys(("geometry",), only=["extrude", "revolve"])

@@ -1,17 +1,17 @@
 """The inspector's page for each step of the outline."""
 
-from functools import partial
 from typing import Any
 
 from fem_engine.physics.conditions import Dirichlet
-from fem_engine.project.outputs import OUTPUTS
-from fem_engine.project.project import Region
+from fem_engine.physics.library import words_for
 from fem_gui.document import edits
+from fem_gui.document.result_edits import offers
 from fem_gui.document.selection import Picked
 from fem_gui.panels.mesh_page import MeshPage
-from fem_gui.panels.output_page import add_output
 from fem_gui.panels.page import Page
+from fem_gui.panels.physics_page import PhysicsPage
 from fem_gui.panels.shape_page import GeometryPage
+from fem_gui.panels.study_page import StudyPage
 from fem_gui.widgets.controls import button, row, tool
 from fem_gui.widgets.fields import Field, as_number, as_text
 
@@ -68,34 +68,12 @@ class ParametersPage(Page):
         self._replace(self.structure(), ("a", 1))
 
 
-class PhysicsPage(Page):
-    def build(self) -> None:
-        physics = self.document.project.physics
-        self.add_heading(physics.label)
-        self.add_explanation(type(physics))
-        self.add_keys(("physics",))
-        self.add_text(
-            lambda: next((e.message for e in self.computed.errors if e.location == ("physics",)), ""), "error"
-        )
-        self.add_heading("Regions")
-        self.add_text("Click a region to give it values of its own, or pick cells by a test such as x > 0.5.")
-        self.add(button("Add region by a test", "Override the physics wherever a test holds", self._add_rule, "plus"))
-
-    def _add_rule(self) -> None:
-        project = self.document.project
-        edited = project.replace(region=(*project.region, Region(where="x > 0")))
-        self.document.edit(edited, "add a region", Picked("override", (len(project.region),)))
-
-
 class BoundariesPage(Page):
     def build(self) -> None:
         self.add_heading("Boundaries")
-        self.add_text(
-            "Click a boundary in the Model view or the outline to give it a condition. The others have zero flux."
-        )
-        self.add_text(
-            lambda: next((e.message for e in self.computed.errors if e.location == ("boundary",)), ""), "error"
-        )
+        self.add_text("Click a boundary in the Model view or the outline to give it a condition.")
+        self.add_text(words_for(self.document.project.physics, None).explanation)
+        self.add_own_error(("boundary",))
         self.add(button("Select all", "Select every boundary", self._select_all, "select-all"))
         self.add(button("Add condition by a test", "Pick facets by a test such as x == 0", self._add_rule, "plus"))
 
@@ -110,26 +88,12 @@ class BoundariesPage(Page):
         self.document.edit(edited, "add a condition", Picked("condition", (len(project.boundary),)))
 
 
-class StudyPage(Page):
-    def build(self) -> None:
-        self.add_heading("Steady study")
-        self.add_text("How the equations are built and solved. The defaults suit every problem.")
-        self.add_keys(("method",))
-        self.add_text(self._report)
-
-    def _report(self) -> str:
-        result = self.computed.result
-        if not (result and self.computed.has_current_result):
-            return ""
-        return f"Solved in {sum(result.seconds.values()):.2f} s by the {result.solver}."
-
-
 class ResultsPage(Page):
     def build(self) -> None:
         self.add_heading("Results")
-        self.add_text("Add a number to compute. It appears under Outputs.")
-        for kind in OUTPUTS:
-            self.add(button(kind.label, kind.__doc__ or "", partial(add_output, self.computed, kind), "plus"))
+        self.add_text("Add a number to compute, here or with Probe, Line and Integral above the solution.")
+        for offer in offers(self.computed):
+            self.add(button(*offer, "plus"))
 
 
 STEP_PAGES: dict[str, type[Page]] = {

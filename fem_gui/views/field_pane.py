@@ -4,12 +4,13 @@ import numpy as np
 from PySide6.QtWidgets import QStackedWidget
 
 from fem_engine.mesh.mesh import Mesh
+from fem_engine.palette import SERIES
 from fem_engine.results.picture import Picture
 from fem_gui.views.curves import curve_of
 from fem_gui.views.field_scene import FieldScene, Look
 from fem_gui.widgets.graph import Graph
 from fem_gui.widgets.scales import ColourScale
-from fem_gui.widgets.theme import SERIES, colours
+from fem_gui.widgets.theme import colours
 from fem_gui.widgets.viewport import Viewport
 
 

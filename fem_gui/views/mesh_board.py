@@ -6,8 +6,10 @@ import numpy as np
 
 from fem_engine.arrays import Array
 from fem_engine.assembly.space import Space
+from fem_engine.errors import point_text
 from fem_engine.mesh.mesh import Selection
 from fem_engine.mesh.sample import centres
+from fem_engine.palette import SERIES
 from fem_engine.results.picture import Picture, divisions_for, picture
 from fem_gui.document.document import Document
 from fem_gui.document.hand_mesh import MOST_CELLS, HandMesh
@@ -19,7 +21,7 @@ from fem_gui.widgets.annotations import Label
 from fem_gui.widgets.controls import Choice
 from fem_gui.widgets.picking import REACH, Picker
 from fem_gui.widgets.scales import round_step
-from fem_gui.widgets.theme import SELECTED, SERIES, colours
+from fem_gui.widgets.theme import SELECTED, colours
 from fem_gui.widgets.viewport import IN_FRONT, Viewport
 
 _MOST_DOTS, _MOST_SEEN_THROUGH, _MOST_NUMBERS = 6000, 1500, 600
@@ -36,6 +38,11 @@ def picked_on(space: Space, picked: Picked) -> tuple[Array, Array]:
         return space.unknowns(block)[items[0] - block.first], items
     first, last = space.support(items[:1]), space.support(items[-1:])
     return items, np.intersect1d(first, last)
+
+
+def where_is(space: Space, unknown: int) -> str:
+    verb = "sits" if space.components == 1 else f"is u{'xyz'[unknown % space.components]}"
+    return f"{verb} at {point_text(space.positions[unknown])}"
 
 
 class MeshBoard:
@@ -154,7 +161,8 @@ class MeshBoard:
             used = np.unique(np.concatenate([block.nodes.ravel() for block in mesh.blocks]))
             labels += [Label(datasets.in_space(mesh.points[n]), str(n), towards=(1, -1)) for n in used]
         elif kind == "unknown" and self._space.size <= _MOST_NUMBERS:
-            labels += [Label(point, str(n), towards=(1, -1)) for n, point in enumerate(self._positions)]
+            together = np.arange(self._space.size).reshape(-1, self._space.components)
+            labels += [Label(self._positions[own[0]], ", ".join(map(str, own)), towards=(1, -1)) for own in together]
         self.viewport.annotations.labels = labels
         self.viewport.redraw()
 

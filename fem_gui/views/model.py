@@ -1,20 +1,27 @@
 """The Model view: the mesh, where boundaries and regions are picked."""
 
+from contextlib import suppress
+
 import numpy as np
 from PySide6.QtCore import QPoint
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QMenu
 
 from fem_engine.arrays import Array
-from fem_engine.project.project import CONDITIONS
+from fem_engine.errors import InputError
+from fem_engine.mesh.mesh import Mesh
+from fem_engine.physics.library import CONDITIONS, words_for
+from fem_engine.problem.values import Reader
 from fem_gui.document.computed import Computed
+from fem_gui.document.result_edits import add_point_source, typed
 from fem_gui.document.selection import NOTHING, Picked
 from fem_gui.views.model_scene import ModelScene
-from fem_gui.views.view import Changes, View, coordinates_text, rulers_for
+from fem_gui.views.view import Changes, View, coordinates_text, rounded_point, rulers_for
+from fem_gui.widgets import datasets
 from fem_gui.widgets.controls import Segments, button, label, row, stack, switch, tool
 from fem_gui.widgets.datasets import in_space
 from fem_gui.widgets.theme import HOVERED, SELECTED, as_rgb, colours, condition_colour
-from fem_gui.widgets.viewport import Viewport
+from fem_gui.widgets.viewport import IN_FRONT, Viewport
 
 _NONE = np.empty(0, dtype=int)
 
@@ -104,7 +111,9 @@ class ModelView(View):
             self.viewport.annotations.labels = self._scene.labels()
 
         theme, by_region = colours(), self._wants_regions and model.mesh.dim == 3
+        physics = self.document.project.physics
         looks = (
+            type(physics),
             self._scene,
             self._kinds[facets].tobytes(),
             theme,
@@ -113,8 +122,13 @@ class ModelView(View):
             self._quality.isChecked(),
         )
         if self._changes("looks", *looks):
-            key = [("No condition: zero flux", theme.fills[0] if model.mesh.dim == 3 else theme.faint)]
-            key += [(kind.label, condition_colour(kind)) for kind in CONDITIONS]
+            key = [
+                (
+                    words_for(physics, None).condition.replace("None", "No condition"),
+                    theme.fills[0] if model.mesh.dim == 3 else theme.faint,
+                )
+            ]
+            key += [(words_for(physics, kind).condition, condition_colour(kind)) for kind in CONDITIONS]
             key.append(("Inside, no condition", theme.lines))
             kinds = np.where((self._kinds == 0) & (model.mesh.facet_cells[:, 1] >= 0), len(key) - 1, self._kinds)
             self._scene.draw(
@@ -128,6 +142,20 @@ class ModelView(View):
         faulty = [cell for error in self.computed.errors for cell in error.cells if self.computed.has_current_model]
         if self._changes("faults", self._scene, faulty):
             self._scene.mark_faults(np.array(faulty, dtype=int))
+        self._mark_sources(model.mesh)
+        self.viewport.annotations.caption = "Axisymmetric about x = 0" * self.document.project.geometry.axisymmetric
+
+    def _mark_sources(self, mesh: Mesh) -> None:
+        project, selection = self.document.project, self.document.selection
+        if not self._changes("sources", self._scene, project.point_source, project.parameters, selection, colours()):
+            return
+        points, paints = [], []
+        for index, source in enumerate(project.point_source):
+            with suppress(InputError):
+                points.append(Reader(project, mesh).point(source.at, ()))
+                paints.append(SELECTED if selection == Picked("point_source", (index,)) else colours().ink)
+        dots = datasets.dots(np.array(points)) if points else None
+        self.viewport.put("sources", dots, as_rgb(paints or [SELECTED]), IN_FRONT, width=12)
 
     def _close_in(self, cell: int) -> None:
         if model := self.computed.model:
@@ -183,7 +211,10 @@ class ModelView(View):
 
     def _offer_menu(self, pixel: Array) -> None:
         menu = QMenu(self)
-        picked = self._scene.at(pixel, prefers_regions=False)[0] if self._scene else NOTHING
+        picked, point = self._scene.at(pixel, prefers_regions=False) if self._scene else (NOTHING, None)
+        if self._scene and point is not None:
+            place = typed(rounded_point(point, self._scene.mesh, self.viewport.camera.step), self._scene.mesh)
+            menu.addAction("Add a point source here", lambda: add_point_source(self.computed, place))
         if picked.kind == "boundary" and self._hide.isVisible():
             menu.addAction(f"Hide {picked.items[0]}".replace("&", "&&"), lambda: self._hide_faces(picked.items))
         if self._hidden:

@@ -102,14 +102,14 @@ class ModelScene:
         """The boundary or region under a pixel, and the point. Where several overlap, each click takes the next."""
         mesh, camera = self.mesh, self._viewport.camera
         on_facet, on_cell = (picker.at(camera, pixel) for picker in self._pickers)
-        boundary = on_facet and _holding("boundary", mesh.boundaries, self.facets[[on_facet.owner]], current)
+        boundary = on_facet and holding("boundary", mesh.boundaries, self.facets[[on_facet.owner]], current)
         if on_facet and boundary and not prefers_regions:
             return boundary, on_facet.point
         if on_cell:
-            return _holding("region", mesh.regions, np.array([on_cell.owner]), current) or NOTHING, on_cell.point
+            return holding("region", mesh.regions, np.array([on_cell.owner]), current) or NOTHING, on_cell.point
         if on_facet and mesh.dim == 3:
             cells = mesh.facet_cells[self.facets[on_facet.owner]]
-            return _holding("region", mesh.regions, cells, current) or NOTHING, on_facet.point
+            return holding("region", mesh.regions, cells, current) or NOTHING, on_facet.point
         return NOTHING, None
 
     def within(self, low: Array, high: Array, prefers_regions: bool) -> Picked:
@@ -138,7 +138,8 @@ class ModelScene:
         return datasets.pieces_of(self._picture(selection)) if len(selection.cells) else None
 
 
-def _holding(kind: Any, groups: Mapping[str, Array], members: Array, current: Picked) -> Picked | None:
+def holding(kind: Any, groups: Mapping[str, Array], members: Array, current: Picked = NOTHING) -> Picked | None:
+    """The smallest group with one of the members, or else the one after `current`."""
     names = sorted((name for name, own in groups.items() if np.isin(members, own).any()), key=lambda n: len(groups[n]))
     options = [Picked(kind, (name,)) for name in names]
     return options[(options.index(current) + 1) % len(options) if current in options else 0] if options else None

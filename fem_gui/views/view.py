@@ -1,12 +1,13 @@
 """What all views have in common."""
 
+import numpy as np
 from PySide6.QtGui import QImage, QShowEvent
 from PySide6.QtWidgets import QWidget
 
 from fem_engine.arrays import Array
 from fem_engine.mesh.mesh import Mesh
 from fem_gui.document.computed import Computed
-from fem_gui.widgets.scales import number_text
+from fem_gui.widgets.scales import number_text, round_step
 from fem_gui.widgets.theme import OnThemeChange
 
 
@@ -51,6 +52,16 @@ class Changes:
     def __call__(self, topic: str, *inputs: object) -> bool:
         changed, self._seen[topic] = self._seen.get(topic) != inputs, inputs
         return changed
+
+
+def rounded_point(point: Array, mesh: Mesh, pixel: float) -> Array:
+    """With no more digits than a click can mean, and on the side of the mesh's box if it is within a few pixels."""
+    step, point, axes = round_step(pixel), point.copy(), mesh.spanned_axes
+    own = np.round(point[axes] / step) * step
+    for side in mesh.bounds[:, axes]:
+        own = np.where(np.abs(point[axes] - side) < 4 * pixel, side, own)
+    point[axes] = own
+    return point
 
 
 def coordinates_text(point: Array, mesh: Mesh) -> str:

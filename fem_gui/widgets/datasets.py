@@ -4,11 +4,14 @@ from typing import Any
 
 import numpy as np
 import pyvista
+from scipy.spatial import KDTree
 
 from fem_engine.arrays import Array
 from fem_engine.results.picture import Picture
 
 VALUES, OWNERS = "values", "owners"
+ORIGINS = "origins"
+"""Where the points of a deformed body were at rest."""
 
 # Beyond this the lines of a mesh would only paint it grey.
 _MOST_OUTLINES = 1_500_000
@@ -40,6 +43,24 @@ def pieces_of(picture: Picture, points: Array | None = None) -> Any:
 
 def segments(points: Array, ends: Array) -> Any:
     return pyvista.PolyData(points, lines=pyvista.CellArray.from_regular_cells(ends.astype(np.int64), deep=True))
+
+
+def polylines(lines: list[Array]) -> Any:
+    if not lines:
+        return None
+    starts = np.delete(np.arange(sum(map(len, lines))), np.cumsum(list(map(len, lines))) - 1)
+    return segments(np.vstack(lines), np.column_stack([starts, starts + 1]))
+
+
+def interpolated(picture: Picture, given: Array, points: Array) -> Array:
+    """`given` [point, axis] at other points. One that is off the picture takes the value that is nearest."""
+    source = pieces_of(picture)
+    source.point_data.set_array(given, "given")
+    found = dots(points).sample(source, tolerance=1e-6 * source.length)
+    values, missed = np.array(found["given"]), found["vtkValidPointMask"] == 0
+    if missed.any():
+        values[missed] = given[KDTree(picture.points).query(points[missed])[1]]
+    return values
 
 
 def outlines_of(picture: Picture, points: Array | None = None) -> Any:

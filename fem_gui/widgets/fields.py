@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
+import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QLineEdit
@@ -62,6 +63,8 @@ class Field(QLineEdit):
 def as_text(value: Any) -> str:
     if isinstance(value, tuple):
         return f"[{', '.join(map(as_text, value))}]"
+    if isinstance(value, float) and value and not 1e-4 <= abs(value) < 1e6:
+        return min(str(value), np.format_float_scientific(value, trim="-", exp_digits=1).replace("+", ""), key=len)
     return "" if value is None else str(value)
 
 
@@ -73,6 +76,11 @@ def as_number(text: str) -> int | float | str:
             if math.isfinite(number):
                 return int(text) if text.lstrip("+-").isdigit() and abs(number) < 2**53 else number
     return text
+
+
+def as_numbers(text: str) -> tuple[int | float | str, ...]:
+    """From a list with commas."""
+    return tuple(map(as_number, filter(None, _items(text) or _items(f"[{text}]") or [])))
 
 
 def as_tensor(text: str) -> Any:

@@ -43,10 +43,10 @@ class Graph(pyqtgraph.PlotWidget):
         self.scene().sigMouseMoved.connect(lambda place: self._tell(self.pointed, place))
         self.scene().sigMouseClicked.connect(lambda event: self._tell(self.picked, event.scenePos()))
 
-    def start(self, across: str, up: str, logarithmic: bool = False) -> None:
+    def start(self, across: str, up: str, logarithmic: tuple[bool, bool] = (False, False)) -> None:
         """Empty it and name its axes."""
         self.clear()
-        self.setLogMode(logarithmic, logarithmic)
+        self.setLogMode(*logarithmic)
         self.setBackground(colours().paper)
         self.legend.setLabelTextColor(colours().ink)
         self.legend.setBrush(pyqtgraph.mkBrush(f"{colours().paper}d0"))
@@ -67,6 +67,13 @@ class Graph(pyqtgraph.PlotWidget):
     def dots(self, x: Any, y: Any, colour: str, size: float = 7, **style: Any) -> Any:
         look = {"symbol": "o", "symbolSize": size, "symbolBrush": colour, "symbolPen": colours().paper}
         return self.plot(x, y, pen=None, antialias=True, **look | style)
+
+    def tag(self, x: float, y: float, text: str, to_the_left: bool) -> None:
+        made = pyqtgraph.TextItem(
+            text, colours().ink, anchor=(1.05 if to_the_left else -0.05, 0.5), fill=f"{colours().paper}d0"
+        )
+        made.setPos(x, y)
+        self.addItem(made, ignoreBounds=True)
 
     def _tell(self, signal: Any, place: Any) -> None:
         if self.getViewBox().sceneBoundingRect().contains(place):

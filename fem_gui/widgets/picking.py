@@ -8,7 +8,7 @@ from vtkmodules.vtkCommonDataModel import vtkStaticCellLocator
 
 from fem_engine.arrays import Array
 from fem_gui.widgets.camera import Camera
-from fem_gui.widgets.datasets import OWNERS
+from fem_gui.widgets.datasets import ORIGINS, OWNERS
 
 REACH = 8
 """How many pixels away a line or a dot can be picked."""
@@ -29,7 +29,15 @@ class Picker:
             return None
         found = self._on_surface(camera, pixel) if self._dataset.GetNumberOfPolys() else self._near(camera, pixel)
         owners = self._dataset.cell_data.get(OWNERS)
-        return found and Hit(found.owner if owners is None else int(owners[found.owner]), found.point)
+        return found and Hit(found.owner if owners is None else int(owners[found.owner]), self._at_rest(found))
+
+    def _at_rest(self, hit: Hit) -> Array:
+        if ORIGINS not in self._dataset.point_data:
+            return hit.point
+        corners = self._dataset.get_cell(hit.owner).point_ids
+        places, origins = np.asarray(self._dataset.points[corners]), np.asarray(self._dataset[ORIGINS][corners])
+        shares = np.linalg.lstsq((places[1:] - places[0]).T, hit.point - places[0], rcond=1e-6)[0]
+        return origins[0] + shares @ (origins[1:] - origins[0])
 
     def _on_surface(self, camera: Camera, pixel: Array) -> Hit | None:
         if self._locator is None:

@@ -10,6 +10,7 @@ from functools import cache
 import numpy as np
 
 from fem_engine.arrays import Array
+from fem_engine.results.table import Column
 
 _LARGEST_DENOMINATOR = 6000
 
@@ -79,8 +80,7 @@ def number_text(value: float, span: float = 0.0, digits: int = 4) -> str:
 
 
 def titled(name: str, unit: str) -> str:
-    """A placeholder for the unit of u itself would only repeat the name."""
-    return name if unit in ("", "[u]") else f"{name} ({unit})"
+    return Column(name, unit, ()).title
 
 
 def entry_text(value: float, largest: float) -> str:

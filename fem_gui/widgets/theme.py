@@ -10,12 +10,11 @@ from PySide6.QtGui import QColor, QIcon, QPalette
 from PySide6.QtWidgets import QApplication, QWidget
 
 from fem_engine.arrays import Array
-from fem_engine.project.project import CONDITIONS
+from fem_engine.palette import SERIES
+from fem_engine.physics.library import CONDITIONS
 
 THEMES = ("System", "Light", "Dark")
 
-# Told apart with any colour vision (Okabe and Ito, 2008).
-SERIES = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#8c8c8c")
 SELECTED = "#e91e8c"
 HOVERED = "#ffd23f"
 

@@ -11,12 +11,14 @@ from fem_engine.errors import HatfieldError, InputError
 from fem_engine.files import replacing
 from fem_engine.formats.cad import KINDS
 from fem_engine.formats.reading import FORMATS
+from fem_engine.project.script import write_script
 from fem_engine.project.storage import SUFFIX, files_of, is_project_file, open_any, save_like
+from fem_engine.results import export
 from fem_gui.document.computed import Computed, Notice
 from fem_gui.document.edits import NEW_PROJECTS
 from fem_gui.document.selection import Picked
 from fem_gui.examples import is_example
-from fem_gui.jobs import tasks
+from fem_gui.jobs import result_tasks, tasks
 from fem_gui.widgets.dialogs import ask, ask_where_to_save, complain
 
 _Button = QMessageBox.StandardButton
@@ -83,13 +85,19 @@ class Files(QObject):
         )
         return self.save() if answer == _Button.Save else answer == _Button.Discard
 
-    def export_field(self) -> None:
-        self._export("solution", tasks.export_field, {".vtu": "VTK unstructured grid"})
+    def export_result(self, what: str, *suffixes: str) -> None:
+        """Of the plot and the frame that are being looked at."""
+        viewing = self._computed.viewing
+        kinds = {suffix: export.FORMATS[suffix][0] for suffix in suffixes}
+        self._export(what, result_tasks.export_result, kinds, viewing.plot, viewing.frame)
+
+    def export_script(self) -> None:
+        self._export("script", write_script, {".py": "Python script"})
 
     def export_mesh(self) -> None:
         self._export("mesh", tasks.export_mesh, {".msh": "Gmsh", ".vtu": "VTK unstructured grid"})
 
-    def _export(self, what: str, task: Callable[..., None], kinds: dict[str, str]) -> None:
+    def _export(self, what: str, task: Callable[..., None], kinds: dict[str, str], *more: object) -> None:
         """Of the project as it stands, which is meshed or solved first if need be."""
         self.about_to_read_project.emit()
         suggested = self.suggested_path.with_name(f"{self.suggested_path.stem}-{what}")
@@ -97,7 +105,7 @@ class Files(QObject):
             if path.resolve() in [source.resolve() for source in files_of(self._document.project)]:
                 complain(self._window, f"The project reads {path.name}. Choose another name.")
             else:
-                self._computed.export(task, (self._document.project,), path)
+                self._computed.export(task, (self._document.project, *more), path)
 
     def export_picture(self, image: QImage) -> None:
         if path := ask_where_to_save(self._window, "Export the picture", self.suggested_path, {".png": "PNG image"}):

@@ -102,8 +102,11 @@ class MainWindow(QMainWindow):
             saving,
             add_action(file, "Save &as…", files.save_as, _Keys.SaveAs),
             add_action(file, "Export &mesh…", files.export_mesh),
-            add_action(file, "Export solution as &VTU…", files.export_field),
-            add_action(file, "Export picture as &PNG…", lambda: files.export_picture(self.workspace.view.image())),
+            add_action(file, "Export so&lution…", partial(files.export_result, "solution", ".vtu", ".pvd", ".csv")),
+            add_action(file, "Export &picture…", lambda: files.export_picture(self.workspace.view.image())),
+            add_action(file, "Export a&nimation…", partial(files.export_result, "animation", ".gif")),
+            add_action(file, "Export r&eport…", partial(files.export_result, "report", ".html")),
+            add_action(file, "Export P&ython script…", files.export_script),
             solving := add_action(
                 study, "&Solve", self._solve, "F5", tip="Mesh and solve whatever is still needed (F5)"
             ),

@@ -6,18 +6,18 @@ from PySide6.QtCore import QSettings, Qt
 from PySide6.QtWidgets import QSplitter, QTabWidget, QWidget
 
 from fem_engine.errors import roughly
+from fem_engine.problem.advice import CONVECTION_DOMINATES
 from fem_gui.document.computed import Computed, Notice
-from fem_gui.document.edits import is_blank
+from fem_gui.document.edits import is_blank, with_value
 from fem_gui.panels.inspector import Inspector
-from fem_gui.panels.messages import Messages
+from fem_gui.panels.lists import MESSAGES, Lists
 from fem_gui.panels.outline import Outline
-from fem_gui.panels.outputs import OutputsTable
 from fem_gui.views.basis.view import BasisView
 from fem_gui.views.convergence.view import ConvergenceView
 from fem_gui.views.drawing.view import DrawView
 from fem_gui.views.matrix.view import MatrixView
 from fem_gui.views.model import ModelView
-from fem_gui.views.solution import SolutionView
+from fem_gui.views.solution.view import SolutionView
 from fem_gui.views.view import View
 from fem_gui.widgets.banner import Banner
 from fem_gui.widgets.controls import stack
@@ -31,6 +31,7 @@ VIEWS: dict[str, tuple[Callable[[Computed], View], str]] = {
     "Matrix": (MatrixView, "The sparse matrix, and how the cells add up to it"),
     "Convergence": (ConvergenceView, "How the error falls with the size of the cells and with the degree"),
 }
+_TABLE_HEIGHT = 235
 
 
 class Workspace(QSplitter):
@@ -38,17 +39,12 @@ class Workspace(QSplitter):
         super().__init__(childrenCollapsible=False)
         self._computed, self._document, self._settings = computed, computed.document, settings
         self.outline, self.inspector, self.banner = Outline(computed), Inspector(computed), Banner()
-        self.outputs, self.messages = OutputsTable(computed), Messages(computed)
         self.views = {name: make(computed) for name, (make, _) in VIEWS.items()}
 
-        self.tabs, self.lists = QTabWidget(documentMode=True), QTabWidget(documentMode=True)
+        self.tabs, self.lists = QTabWidget(documentMode=True), Lists(computed)
         for name, view in self.views.items():
             self.tabs.setTabToolTip(self.tabs.addTab(view, name), VIEWS[name][1])
-        self.lists.setTabToolTip(self.lists.addTab(self.outputs, "Outputs"), "The numbers that the project asks for")
-        self.lists.setTabToolTip(self.lists.addTab(self.messages, "Messages"), "Errors, warnings and notes")
-        self.lists.setCornerWidget(self.outputs.tools)
         self.tabs.tabBar().setAccessibleName("Views")
-        self.lists.tabBar().setAccessibleName("Lists")
         above = QWidget()
         stack(above, self.tabs, self.banner, grows=self.tabs)
         self._middle = QSplitter(Qt.Orientation.Vertical)
@@ -64,9 +60,7 @@ class Workspace(QSplitter):
             if state := settings.value(name):
                 splitter.restoreState(state)
 
-        self.messages.counted.connect(
-            lambda count: self.lists.setTabText(1, f"Messages ({count})" if count else "Messages")
-        )
+        self.lists.table_shown.connect(self._make_room_for_table)
         self._document.opened.connect(self._arrange)
         self._document.opened.connect(lambda: self.show_view("Draw" if is_blank(self._document.project) else "Model"))
         self._document.selection_changed.connect(self._follow_selection)
@@ -112,15 +106,23 @@ class Workspace(QSplitter):
             viewport.release()
 
     def _show_solution(self, was_asked: bool) -> None:
-        if was_asked:
-            self.lists.setCurrentWidget(self.outputs)
-            if self.view is self.views["Model"] or (self.view is self.views["Draw"] and self._document.project.shape):
-                self.show_view("Solution")
+        is_building = self.view is self.views["Model"] or (
+            self.view is self.views["Draw"] and self._document.project.shape
+        )
+        if was_asked and is_building:
+            self.show_view("Solution")
+
+    def _make_room_for_table(self) -> None:
+        above, below = self._middle.sizes()
+        if below < _TABLE_HEIGHT:
+            self._middle.setSizes([above + below - _TABLE_HEIGHT, _TABLE_HEIGHT])
+
+    def _stabilise(self) -> None:
+        self._document.edit(with_value(self._document.project, ("method", "stabilisation"), "supg"), "stabilise")
+        self._computed.solve()
 
     def _follow_selection(self) -> None:
-        if self._document.selection.kind == "output":
-            self.lists.setCurrentWidget(self.outputs)
-        elif self._document.selection.kind in ("shape", "node") and self.view is self.views["Model"]:
+        if self._document.selection.kind in ("shape", "node") and self.view is self.views["Model"]:
             self.show_view("Draw")
         elif self._document.selection.kind in ("boundary", "region") and self.view is self.views["Draw"]:
             self.show_view("Model")
@@ -131,7 +133,7 @@ class Workspace(QSplitter):
         elif notice.level != "note" and not self.lists.isVisible():
             self.banner.say(notice.level, notice.text)
         elif notice.level != "note":
-            self.lists.setCurrentWidget(self.messages)
+            self.lists.bring_forward(MESSAGES)
 
     def _go_to(self, notice: Notice) -> None:
         self._document.select(self._computed.selection_at(notice.location))
@@ -153,5 +155,7 @@ class Workspace(QSplitter):
             and self.inspector.isVisible()
         ):
             self.banner.hide()
+        elif notice.text.startswith(CONVECTION_DOMINATES):
+            self.banner.say(notice.level, notice.text, "Stabilise", self._stabilise)
         else:
             self.banner.say(notice.level, notice.text, "Show" * bool(notice.location), lambda: self._go_to(notice))

@@ -1,8 +1,11 @@
+import json
 import os
 
 import pytest
 from PySide6.QtCore import QSettings
 
+import fem_engine as fe
+from fem_engine import cli
 from fem_gui.display import ask_for_opengl
 from fem_gui.window.main_window import MainWindow
 from tests.gui.user import User
@@ -26,3 +29,20 @@ def user(qtbot, tmp_path, monkeypatch):
     window.files.may_discard = lambda: True
     window.close()
     window.deleteLater()
+
+
+@pytest.fixture
+def agrees(user, tmp_path, capsys):
+    """Checks that the project reopens as it was saved, and that the command line gives the window's numbers."""
+
+    def check():
+        path = tmp_path / "agreed.toml"
+        with user.answering(path):
+            user.press("Save")
+        assert fe.load(path) == user.project
+        capsys.readouterr()
+        assert cli.main(["solve", str(path), "--json"]) == 0
+        outputs = json.loads(capsys.readouterr().out)["outputs"]
+        assert outputs and outputs == pytest.approx(user.window.computed.result.outputs, rel=1e-9, abs=0)
+
+    return check

@@ -80,7 +80,7 @@ def test_a_3d_mesh_file_by_clicking_its_faces(user, tmp_path):
     user.press("Mesh")
     user.drag(user.find("Position"), (user.find("Position").width() / 2, 8), (user.find("Position").width() * 0.7, 8))
     pictures.append(user.picture())
-    user.press("Flux")
+    user.press("Arrows")
     pictures.append(user.picture())
     for number, picture in enumerate(pictures):
         assert coloured_share(picture[:, :-110]) > 0.04
@@ -109,7 +109,7 @@ def test_the_ways_to_see_a_plane_solution(user, tmp_path):
     user.hover((100, 200))
     assert float(user.view.viewport.tip.removeprefix("u = ")) == pytest.approx(20 - 0.25 * 20 / 2.915, abs=0.02)
     seen = user.picture()
-    for control in ("Contours", "Mesh", "Flux", "Height"):
+    for control in ("Contours", "Mesh", "Arrows", "Height"):
         user.press(control)
         assert (user.picture() != seen).mean() > 0.002
         seen = user.picture()

@@ -133,10 +133,10 @@ class User:
         self.wait()
 
     def tab(self, name):
-        for tabs in (self.workspace.tabs, self.workspace.lists):
-            for index in range(tabs.count()):
-                if tabs.tabText(index).startswith(name):
-                    QTest.mouseClick(tabs.tabBar(), LEFT, PLAIN, tabs.tabBar().tabRect(index).center())
+        for bar in (self.workspace.tabs.tabBar(), self.workspace.lists.bar):
+            for index in range(bar.count()):
+                if bar.tabText(index).startswith(name):
+                    QTest.mouseClick(bar, LEFT, PLAIN, bar.tabRect(index).center())
         self.wait()
 
     def example(self, title):
@@ -224,16 +224,45 @@ class User:
         for name, value in values.items():
             self.type(name, value)
 
-    def outputs(self):
+    def start(self, kind, physics):
+        self.press(f"New {kind}")
+        self.outline("Physics")
+        self.choose("Physics", physics)
+
+    def add_output(self, kind):
+        self.press("Add output")
+        self.menu(kind)
+
+    def outputs(self, column=1):
         """The table as it reads."""
+        if not self.workspace.lists.outputs.isVisible():
+            self.tab("Outputs")
         table = self.find("Outputs")
-        return {item.text(0): item.text(1) for item in map(table.topLevelItem, range(table.topLevelItemCount()))}
+        return {item.text(0): item.text(column) for item in map(table.topLevelItem, range(table.topLevelItemCount()))}
+
+    def unit(self, name):
+        return self.outputs(column=2)[name]
 
     def value(self, name):
         return float(self.outputs()[name].replace("−", "-"))
 
+    def table(self, tab):
+        """Each column of a result's table by its title, as it reads."""
+        self.tab(tab)
+        rows = self.find("Table").model()
+        return {
+            rows.headerData(column, Qt.Orientation.Horizontal): [
+                _read(rows.index(row, column).data()) for row in range(rows.rowCount())
+            ]
+            for column in range(rows.columnCount())
+        }
+
+    def click_row(self, row):
+        table = self.find("Table")
+        self.click_pixel(table.viewport(), table.visualRect(table.model().index(row, 0)).center().toTuple())
+
     def messages(self):
-        messages = self.workspace.messages
+        messages = self.workspace.lists.messages
         return "\n".join(messages.item(row).text() for row in range(messages.count()))
 
     def picture(self, widget=None):
@@ -244,6 +273,13 @@ class User:
         viewport = viewport or self.view.viewport
         x, y = self.pixel(point, viewport).astype(int)
         return as_array(viewport.grab().toImage())[y, x]
+
+
+def _read(text):
+    try:
+        return float(text.replace("−", "-") or "nan")
+    except ValueError:
+        return text
 
 
 def as_array(image):

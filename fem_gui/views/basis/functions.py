@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QStackedWidget, QWidget
 from fem_engine.arrays import Array
 from fem_engine.elements.element import Element
 from fem_engine.mesh.sample import Sample
+from fem_engine.palette import SERIES
 from fem_engine.problem.single_cell import single_cell
 from fem_engine.results.picture import Picture, picture
 from fem_gui.views.basis.choice import AXIS_NAMES, BasisChoice, subscript
@@ -23,7 +24,7 @@ from fem_gui.widgets.formula import Formula
 from fem_gui.widgets.graph import Graph
 from fem_gui.widgets.picking import Picker
 from fem_gui.widgets.scales import ColourScale
-from fem_gui.widgets.theme import SELECTED, SERIES, colours
+from fem_gui.widgets.theme import SELECTED, colours
 from fem_gui.widgets.viewport import IN_FRONT, Viewport
 
 _MODES = {"One": "The function whose node you click", "All": "Every function, side by side", "Sum": "Their sum"}

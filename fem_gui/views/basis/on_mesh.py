@@ -7,12 +7,11 @@ from PySide6.QtWidgets import QStackedWidget
 
 from fem_engine.arrays import Array
 from fem_engine.assembly.space import Space
-from fem_engine.errors import point_text
 from fem_gui.document.computed import Computed
 from fem_gui.document.request import Request
 from fem_gui.jobs import method_tasks
 from fem_gui.views.field_pane import FieldPane
-from fem_gui.views.mesh_board import MeshBoard, picked_on
+from fem_gui.views.mesh_board import MeshBoard, picked_on, where_is
 from fem_gui.views.view import Changes, View
 from fem_gui.widgets import datasets
 from fem_gui.widgets.controls import Segments, label, placeholder, row, stack
@@ -96,8 +95,8 @@ class OnMeshPage(View):
         layers: dict[str, Any] = dict.fromkeys(["function", "rim", "jumps"])
         scale = ColourScale("φ", 0, 1)
         if len(unknown):
-            values = np.zeros(space.size)
-            values[unknown] = 1
+            values = np.zeros(space.dof_count)
+            values[unknown // space.components] = 1
             drawn = self.board.picture_of(space.support(unknown), lambda sample: space.evaluate(values, sample))
             assert drawn.values is not None
             scale = ColourScale("φ", min(drawn.values.min().round(6), 0), max(drawn.values.max().round(6), 1))
@@ -123,7 +122,7 @@ class OnMeshPage(View):
         if len(set(unknowns)) > 1:
             return f"The functions of unknowns {unknowns[0]} and {unknowns[1]}. Their overlap makes their matrix entry."
         cells = len(space.support(unknowns))
-        text = f"Unknown {unknowns[0]} sits at {point_text(space.positions[unknowns[0]])}. "
+        text = f"Unknown {unknowns[0]} {where_is(space, unknowns[0])}. "
         text += f"Its function is zero outside {cells} cell{'s' * (cells > 1)}."
         return text + " It jumps across facets, where only its mean or its middle value agrees." * (
             not space.is_conforming

@@ -2,19 +2,20 @@
 
 import numpy as np
 
+from fem_engine.palette import SERIES
 from fem_engine.results.algebra import Wanted
 from fem_engine.studies.global_basis import METHODS, MOST_FUNCTIONS
 from fem_engine.studies.global_functions import BASES
 from fem_gui.document.computed import Computed
 from fem_gui.document.request import Request
-from fem_gui.jobs import method_tasks, tasks
+from fem_gui.jobs import method_tasks, result_tasks
 from fem_gui.views.curves import curve_of
 from fem_gui.views.view import Changes, View
 from fem_gui.widgets.controls import Choice, label, row, spinner, stack
 from fem_gui.widgets.graph import Graph
 from fem_gui.widgets.matrix_canvas import MatrixCanvas, Shown
 from fem_gui.widgets.scales import number_text
-from fem_gui.widgets.theme import SERIES, colours
+from fem_gui.widgets.theme import colours
 
 _FUNCTIONS_DRAWN = 6
 
@@ -25,7 +26,7 @@ class GlobalBasesPage(View):
         self._changes = Changes()
         self._global = Request(computed, method_tasks.globally, self.refresh_if_shown)
         self._matrix = Request(computed, method_tasks.matrix_of, self.refresh_if_shown)
-        self._drawing = Request(computed, tasks.draw, self.refresh_if_shown)
+        self._drawing = Request(computed, result_tasks.draw, self.refresh_if_shown)
         self._basis = Choice(
             "Global basis", "The functions that span the interval", self.refresh, {n: n for n in BASES}
         )
@@ -49,7 +50,7 @@ class GlobalBasesPage(View):
         project, requests = self.document.project, (self._global, self._matrix, self._drawing)
         self._global.ask(project, self._basis.value, self.method.value, self._count.value())
         self._matrix.ask(project, Wanted(dirichlet="eliminate"))
-        self._drawing.ask(project, "u", False)
+        self._drawing.ask(project, result_tasks.Wish("u"))
         if any(request.is_pending for request in requests):
             return
         error = next((request.error for request in requests if request.error), None)

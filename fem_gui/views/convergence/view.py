@@ -14,6 +14,7 @@ from PySide6.QtWidgets import (
 )
 
 from fem_engine.errors import InputError
+from fem_engine.palette import SERIES
 from fem_engine.project.project import Project
 from fem_gui.document.computed import Computed
 from fem_gui.document.request import Request
@@ -27,7 +28,7 @@ from fem_gui.widgets.banner import Banner
 from fem_gui.widgets.controls import Choice, Segments, button, label, placeholder, row, spinner, stack, switch, tool
 from fem_gui.widgets.dialogs import ask_where_to_save, complain
 from fem_gui.widgets.graph import Graph
-from fem_gui.widgets.theme import SERIES, colours
+from fem_gui.widgets.theme import colours
 
 _PAGES = {
     "Graph": "The error against the size of the cells, or against the unknowns",
@@ -173,7 +174,7 @@ class ConvergenceView(View):
         graph, found, measure = self.graph, studied.convergence, self._measure.value
         by_size, dim = self._across.value == "h", self.computed.model.mesh.dim if self.computed.model else 1
         up = f"error in the {measure} norm" if found.has_exact else "change in the output since the step before"
-        graph.start(f"h ({studied.project.unit})" if by_size else "unknowns", up, logarithmic=True)
+        graph.start(f"h ({studied.project.unit})" if by_size else "unknowns", up, logarithmic=(True, True))
         graph.place_legend(right=by_size, top=False)
         for number, (one, rows) in enumerate(zip(found.series, series, strict=True)):
             shown, colour = [line for line in rows if line.error and line.error > 0], SERIES[number % len(SERIES)]

@@ -8,13 +8,14 @@ from PySide6.QtCore import QPointF, Qt, Signal
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from fem_engine.arrays import Array
+from fem_engine.palette import SERIES
 from fem_gui.document.computed import Computed
 from fem_gui.document.hand_mesh import Corners, HandMesh
 from fem_gui.document.selection import Picked
 from fem_gui.widgets.annotations import Label
 from fem_gui.widgets.paper import Paper, nearest_on
 from fem_gui.widgets.scales import ColourScale, number_text
-from fem_gui.widgets.theme import SELECTED, SERIES, colours
+from fem_gui.widgets.theme import SELECTED, colours
 
 _CORNERS_OF = {"Line": 2, "Triangle": 3, "Quadrilateral": 4}
 _MOST_LABELS = 150

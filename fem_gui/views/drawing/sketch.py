@@ -14,6 +14,7 @@ from fem_engine.arrays import Array
 from fem_engine.errors import InputError
 from fem_engine.geometry import formula
 from fem_engine.geometry.curves import Loop, ring
+from fem_engine.palette import SERIES
 from fem_engine.project.project import Project
 from fem_engine.project.shapes import CadFile, Interval, Polygon, Shape
 from fem_gui.document import shape_edits
@@ -24,7 +25,7 @@ from fem_gui.views.drawing.handles import Handle, Sketched, dragged_out, sketche
 from fem_gui.widgets.annotations import Label
 from fem_gui.widgets.paper import Paper, nearest_on
 from fem_gui.widgets.scales import number_text
-from fem_gui.widgets.theme import SELECTED, SERIES, colours
+from fem_gui.widgets.theme import SELECTED, colours
 
 _AREAS: dict[str, Any] = {"+": QPainterPath.united, "-": QPainterPath.subtracted, "*": QPainterPath.intersected}
 _NOTHING = Picked.step("Geometry")

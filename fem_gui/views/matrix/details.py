@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from fem_engine.arrays import Array
-from fem_engine.errors import point_text
 from fem_engine.results.algebra import Algebra
 from fem_engine.results.layouts import Layout
+from fem_gui.views.mesh_board import where_is
 from fem_gui.widgets.scales import entry_text, number_text
 
 _MOST_LISTED = 30
@@ -25,12 +25,16 @@ def facts(algebra: Algebra, condition: float | None) -> str:
     ]
     if condition is not None:
         parts.append("singular" if np.isinf(condition) else f"condition number ≈ {number_text(condition, digits=3)}")
+    if algebra.is_frozen:
+        parts.append(f"taken at t = 0 and u = {number_text(algebra.problem.level)}")
+    if algebra.problem.boundaries.ties:
+        parts.append("before periodic or floating unknowns are tied")
     return "   ·   ".join(parts)
 
 
 def about_unknown(algebra: Algebra, unknown: int) -> str:
     problem, row = algebra.problem, algebra.rows[unknown]
-    lines = [f"Unknown {unknown} sits at {point_text(problem.space.positions[unknown])}."]
+    lines = [f"Unknown {unknown} {where_is(problem.space, unknown)}."]
     for value in problem.fixed.values[problem.fixed.unknowns == unknown]:
         lines.append(f"A Dirichlet condition fixes it at {number_text(value, digits=6)}.")
     lines.append(f"Its cells are {_listed(problem.space.support(np.array([unknown])))}.")
@@ -66,7 +70,7 @@ def about_entry(algebra: Algebra, test: int, trial: int) -> str:
 def about_cell(algebra: Algebra, cell: int, unknowns: Array) -> str:
     pairs = ",  ".join(f"{local} → {unknown}" for local, unknown in enumerate(unknowns, start=1))
     text = f"Cell {cell} adds its element matrix, on the right, to the marked entries.\n\nLocal to global:  {pairs}"
-    has_boundary_terms = any(cell in over.cells for over, _ in algebra.problem.on_facets)
+    has_boundary_terms = any(cell in over.cells for over, _ in algebra.problem.boundaries.integrals)
     return text + "\n\nThe Neumann and Robin terms on its sides are included." * has_boundary_terms
 
 
