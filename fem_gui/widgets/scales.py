@@ -43,8 +43,8 @@ class ColourScale:
         return _table(self.map_name)
 
     def levels(self, most: int) -> list[float]:
-        """Round values strictly inside the range."""
-        margin = 1e-6 * (self.high - self.low)
+        """Round values inside the range. One at its very end would only trace the noise on a plateau."""
+        margin = 2e-3 * (self.high - self.low)
         return [value for value in ticks(self.low, self.high, most) if self.low + margin < value < self.high - margin]
 
 

@@ -1,5 +1,6 @@
 """Each physics and each kind of condition, against closed forms."""
 
+from itertools import pairwise
 from math import log, pi, sqrt, tan
 
 import numpy as np

@@ -25,8 +25,9 @@ def test_heat_with_a_material_convection_and_radiation(user, agrees):
     resistance = 1 / 20 + 1 / 0.7
     outside = brentq(lambda t: (600 - t) / resistance - 0.8 * Stefan_Boltzmann * (t**4 - 300**4), 300, 600)
     assert user.value("heat_flow") == pytest.approx((600 - outside) / resistance, rel=1e-6)
+    heat_flow = user.value("heat_flow")
     balance = dict(zip(*user.table("Balance").values(), strict=True))
-    assert balance["plate.left"] == -balance["plate.right"] == user.value("heat_flow")
+    assert balance["plate.left"] == -balance["plate.right"] == heat_flow
     assert abs(balance["Total"]) < 1e-8
     user.click_row(list(balance).index("plate.right"))
     assert user.selected == {"plate.right"}
@@ -164,8 +165,8 @@ def test_regions_take_materials_and_a_new_physics_says_what_it_dropped(user):
     start = user.project
     user.choose("Physics", "Heat")
     assert "Removed, as no longer fitting: the values of" in user.messages()
-    for region, material in zip(user.window.computed.model.mesh.regions, ("brick", "glass wool"), strict=False):
-        user.outline(region)
+    user.outline("wall")
+    for material in ("brick", "glass wool"):
         user.type("Conductivity", 3)
         user.choose("Material", material)
     assert user.find("Conductivity").text() == "" and user.find("Conductivity").placeholderText() == "0.038"

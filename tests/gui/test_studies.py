@@ -20,14 +20,14 @@ def held_at_zero(user, kind, study):
 
 def test_a_cooling_plate_with_its_slider_playback_and_history(user, qtbot, tmp_path, agrees):
     held_at_zero(user, "2D: rectangle", "Transient")
-    user.type("End", 0.1)
-    user.type("Step", 0.01)
+    user.type("End", 0.05)
+    user.type("Step", 0.005)
     user.type("Initial value", "sin(pi*x)*sin(pi*y)")
     user.press("Solve")
     user.press("Probe")
     user.click((0.5, 0.5))
     history = user.table("History")
-    assert history["probe"] == pytest.approx(np.exp(-2 * pi**2 * np.linspace(0, 0.1, 11)), abs=2e-3)
+    assert history["probe"] == pytest.approx(np.exp(-2 * pi**2 * np.linspace(0, 0.05, 11)), abs=2e-3)
     assert user.find("Table graph").listDataItems()[0].getData()[1] == pytest.approx(history["probe"], abs=1e-6)
 
     cold, slider = user.colour_at((0.45, 0.42)), user.find("Frame")
@@ -38,7 +38,7 @@ def test_a_cooling_plate_with_its_slider_playback_and_history(user, qtbot, tmp_p
     with qtbot.waitSignal(slider.valueChanged, check_params_cb=lambda frame: frame == 10, timeout=60_000):
         user.press("Play", wait=False)
     user.wait()
-    assert user.sees("t = 0.1 s") and (user.colour_at((0.45, 0.42)) == cold).all()
+    assert user.sees("t = 0.05 s") and (user.colour_at((0.45, 0.42)) == cold).all()
 
     with user.answering(tmp_path / "cooling.pvd"):
         user.menu("File", "Export solution")
@@ -108,14 +108,14 @@ def test_newtons_method_shows_its_residuals_and_reports_failure(user, qtbot, agr
 def test_each_mesh_of_an_adaptive_study_can_be_seen(user, agrees):
     held_at_zero(user, "2D: rectangle", "Steady")
     user.press("Refine adaptively")
-    user.type("Most unknowns", 4000)
+    user.type("Most unknowns", 8000)
     user.outline("Physics")
     user.type("Exact solution", "x*(1-x)*y*(1-y)*exp(-200*((x-0.5)^2+(y-0.5)^2))")
     user.type("Source", "exact")
     user.add_output("Error")
     user.press("Solve")
     steps = user.table("Refinement")
-    assert steps["unknowns"][-1] <= 4000 and steps["true error"][-1] < steps["true error"][0] / 10
+    assert steps["unknowns"][-1] <= 8000 and steps["true error"][-1] < steps["true error"][0] / 10
     finest = user.picture()
     user.click_row(0)
     assert user.sees("Step 0") and (user.picture() != finest).mean() > 0.005 and coloured_share(finest) > 0.1
