@@ -91,7 +91,8 @@ def _solve(options: argparse.Namespace) -> dict[str, Any]:
     from fem_engine.formats.cad import cad_kind
     from fem_engine.formats.matrix import write_matrix
     from fem_engine.formats.reading import format_of
-    from fem_engine.project.storage import blaming, files_of, is_project_file, load_with
+    from fem_engine.project.sources import all_files_of
+    from fem_engine.project.storage import blaming, change_warnings, is_project_file, load_with
     from fem_engine.results.algebra import Wanted, algebra
     from fem_engine.results.export import check_suffix, export
     from fem_engine.results.tables import table
@@ -104,7 +105,7 @@ def _solve(options: argparse.Namespace) -> dict[str, Any]:
     project = load_with(options.file, options.set)
     for path in options.out:
         check_suffix(path)
-    inputs = [path.resolve() for path in (options.file, *files_of(project))]
+    inputs = [path.resolve() for path in (options.file, *all_files_of(project))]
     wanted = [(name, Path(file) if file else None) for name, _, file in (text.partition("=") for text in options.table)]
     for path in filter(None, [*options.out, options.matrix, *(file for _, file in wanted)]):
         if path.resolve() in inputs:
@@ -129,7 +130,7 @@ def _solve(options: argparse.Namespace) -> dict[str, Any]:
         "outputs": result.outputs,
         "unknowns": result.field.space.size,
         "cells": result.field.mesh.cell_count,
-        "warnings": list(result.warnings),
+        "warnings": [*change_warnings(options.file, project), *result.warnings],
         "seconds": result.seconds,
         "solver": result.run.solver,
         "units": result.units,
@@ -141,7 +142,7 @@ def _info(options: argparse.Namespace) -> dict[str, Any]:
     from fem_engine.geometry.meshing import describe_file
     from fem_engine.mesh.summary import summary
     from fem_engine.problem.meshing import check_mesh, make_mesh
-    from fem_engine.project.storage import blaming, is_project_file, open_any
+    from fem_engine.project.storage import blaming, change_warnings, is_project_file, open_any
 
     project = open_any(options.file)
     with blaming(options.file) if is_project_file(options.file) else nullcontext():
@@ -152,6 +153,7 @@ def _info(options: argparse.Namespace) -> dict[str, Any]:
         except InputError as error:
             raise error if is_project_file(options.file) else InputError(error.message) from None
     found = summary(mesh)
+    found["warnings"] += change_warnings(options.file, project)
     try:
         check_mesh(project, mesh)
     except InputError as error:
@@ -181,6 +183,7 @@ def _describe_mesh(found: dict[str, Any]) -> Iterator[str]:
     for key, members in (("boundaries", "facets"), ("regions", "cells")) if cells else ():
         yield f"{key.capitalize()}:{'' if found[key] else ' none'}"
         yield from (f"  {name}: {count:,} {members}" for name, count in found[key].items())
+    yield from found.get("findings", ())
 
 
 @contextmanager

@@ -5,21 +5,29 @@ import psutil
 from fem_engine.errors import InputError, Location
 
 MAX_CELLS = 200_000_000
+MAX_UNKNOWNS = 300_000_000
 MAX_MATRIX_ENTRIES = 2**31 - 1
 MAX_QUADRATURE_DEGREE = 40
 MAX_TIME_STEPS = 10_000_000
 MAX_MODES = 1_000
 MAX_SWEEP_VALUES = 10_000
 MAX_LINE_POINTS = 100_000
+MAX_INCLUDES = 1_000
 MAX_EXPRESSION_LENGTH = 10_000
 MAX_EXPRESSION_DEPTH = 100
 
 _BYTES_PER_CELL = 250
+_BYTES_PER_BYTE_READ = 4
 _BYTES_PER_MATRIX_ENTRY = 50
 
 
 def fits_in_memory(size: float) -> bool:
     return bool(size <= psutil.virtual_memory().total)
+
+
+def check_data_size(size: int) -> None:
+    if not fits_in_memory(size * _BYTES_PER_BYTE_READ):
+        raise InputError(f"{size / 1e9:,.0f} GB of data would not fit in this machine's memory. Use a coarser mesh.")
 
 
 def check_cell_count(count: int, location: Location) -> None:
@@ -34,6 +42,15 @@ def check_cell_count(count: int, location: Location) -> None:
 
 def check_refined_count(count: int, dim: int, times: int, location: Location) -> None:
     check_cell_count(count * 2 ** (dim * min(times, 40)), location)
+
+
+def check_unknowns(count: int) -> None:
+    if count > MAX_UNKNOWNS:
+        raise InputError(
+            f"There would be about {count:,} unknowns, and the limit is {MAX_UNKNOWNS:,}. "
+            "Use fewer cells or an element of lower degree.",
+            ("element",),
+        )
 
 
 def check_matrix_size(entries: int) -> None:

@@ -1,5 +1,6 @@
 """Running the window."""
 
+import locale
 import signal
 import sys
 from pathlib import Path
@@ -15,10 +16,12 @@ from fem_gui.window.main_window import MainWindow
 def run(application: QApplication, path: Path | None) -> int:
     application.setApplicationName("Hatfield")
     application.setWindowIcon(QIcon(str(RESOURCES / "icons" / "hatfield.svg")))
+    # Qt has just adopted the user's locale, in which C libraries such as VTK would write decimal commas.
+    locale.setlocale(locale.LC_NUMERIC, "C")
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     window = MainWindow(QSettings("Hatfield", "Hatfield"))
     sys.excepthook = window.report_exception
     window.show()
-    if path:
+    if not window.files.offer_recovery() and path:
         window.files.open(path)
     return application.exec()

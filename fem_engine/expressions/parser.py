@@ -21,8 +21,9 @@ _TOKEN = re.compile(
     r"|(?P<other>\S)"
 )
 _TYPESET_SIGNS = str.maketrans(
-    {"−": "-", "–": "-", "×": "*", "·": "*", "π": " pi ", "²": "^2", "³": "^3", "≤": "<=", "≥": ">="}
+    {"−": "-", "–": "-", "×": "*", "·": "*", "π": " pi ", "÷": "/", "≠": "!=", "≤": "<=", "≥": ">="}
 )
+_SUPERSCRIPTS = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-", strict=True))
 _ARITHMETIC = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "^"}
 
 
@@ -55,11 +56,19 @@ def parse(text: str, lookup: Lookup) -> Expression:
     return _Builder(text, lookup).build(tree.body, depth=0)
 
 
+def plainly_spelt(text: str) -> str:
+    """With the signs of a keyboard for those of a book."""
+    raised = re.compile(f"[{''.join(_SUPERSCRIPTS)}]+")
+    return raised.sub(lambda power: "^" + "".join(map(_SUPERSCRIPTS.__getitem__, power[0])), text).translate(
+        _TYPESET_SIGNS
+    )
+
+
 def _as_python(text: str) -> str:
     """Respell the tokens, with a prefix on each name so that `lambda` and its kin are ordinary names."""
     words: list[str] = []
     previous, previous_kind = "", "sign"
-    for match in _TOKEN.finditer(text.translate(_TYPESET_SIGNS)):
+    for match in _TOKEN.finditer(plainly_spelt(text)):
         token = match.group()
         kind = "sign" if token in LOGIC_WORDS else str(match.lastgroup)
         if kind == "other":
@@ -131,7 +140,8 @@ class _Builder:
             case ast.Call(ast.Name() as function, arguments, []):
                 return _checked_call(_name(function), parts(*arguments))
             case ast.Tuple([_, *_]):
-                raise InputError(f"'{self._text}' has a comma outside a function. Write decimals with a point: 1.5.")
+                remedy = "Write decimals with a point, and thousands with no sign: 1500.5."
+                raise InputError(f"'{self._text}' has a comma outside a function. {remedy}")
         raise InputError(f"'{self._text}' is not an expression. Use numbers, names, + - * / ^ and functions.")
 
 

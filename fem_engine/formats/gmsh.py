@@ -13,9 +13,17 @@ import numpy as np
 from fem_engine.arrays import Array, kernel
 from fem_engine.errors import InputError
 from fem_engine.files import decode, read_bytes
-from fem_engine.formats.collect import Elements, collect, rows_by_tag
-from fem_engine.formats.gmsh_stream import Stream, damaged
-from fem_engine.mesh.build import Draft
+from fem_engine.formats.gmsh_stream import Stream
+from fem_engine.formats.importing.contents import (
+    Contents,
+    Elements,
+    Groups,
+    Labels,
+    add_to,
+    damaged,
+    records,
+    rows_by_tag,
+)
 
 
 class _Type(NamedTuple):
@@ -56,7 +64,7 @@ TO_VTK_ORDER = {
 _Batch = tuple[_Type, Array, dict[int, Array]]
 
 
-def read(path: Path) -> Draft:
+def read(path: Path) -> Contents:
     sections = dict(_sections(read_bytes(path)))
     if "MeshFormat" not in sections:
         raise InputError("It has no $MeshFormat line, so it is not a Gmsh mesh. Export it from Gmsh as MSH 2.2 or 4.1.")
@@ -78,10 +86,8 @@ def read(path: Path) -> Draft:
         batches = list(_elements_4(stream("Elements"), version, groups))
 
     order = np.argsort(tags)
-    tags, names = tags[order], _physical_names(sections.get("PhysicalNames", b""))
-    if (tags[1:] == tags[:-1]).any():
-        raise damaged("two nodes have the same number")
-    return collect(points[order], [_named(batch, tags, names) for batch in batches])
+    labels, names = Labels(tags[order], "nodes"), _physical_names(sections.get("PhysicalNames", b""))
+    return Contents(points[order], [_named(batch, labels, names) for batch in batches])
 
 
 def _sections(content: bytes) -> Iterator[tuple[str, bytes]]:
@@ -119,18 +125,13 @@ def _type(number: int) -> _Type:
     return TYPES[number]
 
 
-def _named(batch: _Batch, node_tags: Array, names: dict[tuple[int, int], str]) -> Elements:
+def _named(batch: _Batch, labels: Labels, names: dict[tuple[int, int], str]) -> Elements:
     kind, tags, rows = batch
-    if len(node_tags) and node_tags[-1] - node_tags[0] == len(node_tags) - 1:
-        nodes = tags - node_tags[0]
-    else:
-        nodes = np.where(np.isin(tags, node_tags), np.searchsorted(node_tags, tags), -1)
-    groups: dict[str, Array] = {}
+    groups: Groups = {}
     for tag, own in rows.items():
         # A negative tag only says that the group holds the entity reversed.
-        name = names.get((kind.dim, abs(tag))) or str(abs(tag))
-        groups[name] = np.concatenate([groups.get(name, own[:0]), own])
-    return Elements(kind.name, kind.dim, nodes[:, TO_VTK_ORDER.get(kind.name, slice(None))], groups)
+        add_to(groups, names.get((kind.dim, abs(tag))) or str(abs(tag)), own)
+    return Elements(kind.name, labels.find(tags)[:, TO_VTK_ORDER.get(kind.name, slice(None))], groups)
 
 
 def _nodes_2(stream: Stream) -> tuple[Array, Array]:
@@ -150,7 +151,7 @@ def _elements_2(stream: Stream) -> Iterator[_Batch]:
         raise damaged("$Elements does not match its count")
     for kind, rows in batches:
         groups = {tag: own for tag, own in rows_by_tag(physical[rows]).items() if tag != 0}
-        yield kind, numbers[starts[rows, None] + np.arange(kind.nodes)], groups
+        yield kind, records(numbers, starts[rows], kind.nodes), groups
 
 
 @kernel

@@ -1,15 +1,10 @@
 """The numbers in a section of a Gmsh file, read the same way from text and from binary."""
 
-import warnings
-
 import numpy as np
 
 from fem_engine.arrays import Array
-from fem_engine.errors import InputError
-
-
-def damaged(detail: str) -> InputError:
-    return InputError(f"It is cut short or damaged: {detail}. Export it from Gmsh again.")
+from fem_engine.formats.importing.contents import damaged
+from fem_engine.formats.importing.text import numbers, whole
 
 
 class Stream:
@@ -21,12 +16,7 @@ class Stream:
         self._types = binary_types
         self._place = 0
         if binary_types is None:
-            try:
-                with warnings.catch_warnings():
-                    warnings.simplefilter("error")
-                    self._numbers = np.fromstring(content, sep=" ") if content.strip() else np.empty(0)
-            except (ValueError, DeprecationWarning):
-                raise damaged(f"${section} holds something that is not a number") from None
+            self._numbers = numbers(content)
 
     @property
     def is_binary(self) -> bool:
@@ -49,7 +39,9 @@ class Stream:
             record = np.dtype([(str(i), self._types[kind], (count,)) for i, (kind, count) in enumerate(columns)])
             packed: Array = np.frombuffer(self._content, record, rows, start)
             runs = [packed[str(i)] for i in range(len(columns))]
-        return [self._as_kind(run, kind) for run, (kind, _) in zip(runs, columns, strict=True)]
+        return [
+            run.astype(float) if kind == "double" else whole(run) for run, (kind, _) in zip(runs, columns, strict=True)
+        ]
 
     def read(self, kind: str, count: int) -> Array:
         return self.table(count, (kind, 1))[0][:, 0]
@@ -83,10 +75,3 @@ class Stream:
         if self._place > available:
             raise damaged(f"${self._section} holds less than its counts say")
         return start
-
-    def _as_kind(self, values: Array, kind: str) -> Array:
-        if kind == "double":
-            return values.astype(float)
-        if self._types is None and not ((np.abs(values) < 2**53) & (values == np.floor(values))).all():
-            raise damaged(f"${self._section} has a fraction where a whole number belongs")
-        return values.astype(np.int64)

@@ -10,8 +10,8 @@ from fem_engine.elements.library import CELL_TYPES, cell_type
 from fem_engine.elements.subdivision import indices_among
 from fem_engine.files import replacing
 from fem_engine.formats import vtu
-from fem_engine.formats.collect import Elements
 from fem_engine.formats.gmsh import TO_VTK_ORDER, TYPES
+from fem_engine.formats.importing.contents import Elements
 from fem_engine.mesh.mesh import Mesh
 
 
@@ -23,7 +23,7 @@ def _batches(mesh: Mesh) -> Iterator[Elements]:
     named = np.unique(np.concatenate([mesh.exterior[:0], *mesh.boundaries.values()]))
     for block in mesh.blocks:
         cell, cells = block.cell, block.first + np.arange(len(block))
-        yield Elements(block.type, mesh.dim, block.nodes, _rows_in(cells, mesh.regions))
+        yield Elements(block.type, block.nodes, _rows_in(cells, mesh.regions))
 
         facets = named[np.isin(mesh.facet_cells[named, 0], cells)]
         name = cell_type(cell.entity_cell(mesh.dim - 1), block.shape.facet_dofs.shape[1])
@@ -34,7 +34,7 @@ def _batches(mesh: Mesh) -> Iterator[Elements]:
         sides = mesh.one_side(facets)
         if len(facets):
             own = block.nodes[sides.cells[:, None] - block.first, table[sides.sides]]
-            yield Elements(name, mesh.dim - 1, own, _rows_in(facets, mesh.boundaries))
+            yield Elements(name, own, _rows_in(facets, mesh.boundaries))
 
 
 def _rows_in(numbers: Array, groups: dict[str, Array]) -> dict[str, Array]:

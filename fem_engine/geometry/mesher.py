@@ -9,8 +9,9 @@ import numpy as np
 
 from fem_engine.elements.cells import Cell
 from fem_engine.errors import InputError, suggestion
-from fem_engine.formats.collect import Elements, collect
 from fem_engine.formats.gmsh import TO_VTK_ORDER, TYPES
+from fem_engine.formats.importing.collect import collect
+from fem_engine.formats.importing.contents import Contents, Elements
 from fem_engine.geometry.figures import Figure
 from fem_engine.geometry.solids import Body
 from fem_engine.mesh.build import Draft, build_mesh
@@ -185,8 +186,8 @@ def _extracted(mesh: Any, body: Body) -> Draft:
             for kind, own in zip((TYPES[number] for number in types), nodes, strict=True):
                 rows = numbers[own].reshape(-1, kind.nodes)[:, TO_VTK_ORDER.get(kind.name, slice(None))]
                 groups = {name: np.arange(len(rows)) for name, members in named.items() if entity in members}
-                batches.append(Elements(kind.name, dim, rows, groups))
-    draft = collect(coordinates.reshape(-1, 3), batches)
+                batches.append(Elements(kind.name, rows, groups))
+    draft = collect(Contents(coordinates.reshape(-1, 3), batches))
     regions = {name: draft.regions[name] for name in body.regions if name in draft.regions}
     return Draft(
         draft.points,

@@ -26,7 +26,7 @@ from fem_engine.mesh.grid import cells_per_box, grid
 from fem_engine.mesh.mesh import Mesh
 from fem_engine.progress import report
 from fem_engine.project.project import Project
-from fem_engine.project.storage import files_of
+from fem_engine.project.sources import files_of
 
 
 @dataclass(frozen=True)

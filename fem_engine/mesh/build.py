@@ -1,6 +1,6 @@
 """From bare points and cells to a mesh that knows its facets."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -27,6 +27,9 @@ class Draft:
     notes: tuple[str, ...] = ()
     refinements: int = 0
     """How many of the project's have been made already, by a mesher that knows the true shape."""
+    node_sets: dict[str, Array] = field(default_factory=dict)
+    """Each names the facets of the domain's boundary whose corners all lie in it, unless a boundary has its name."""
+    findings: tuple[str, ...] = ()
 
 
 def build_mesh(draft: Draft, unit: str = "m") -> Mesh:
@@ -60,7 +63,24 @@ def build_mesh(draft: Draft, unit: str = "m") -> Mesh:
         if strays < len(facets):
             boundaries[name] = np.unique(facets[facets >= 0])
     regions = {name: cells for name, cells in draft.regions.items() if len(cells)}
-    return Mesh(points, tuple(blocks), facet_cells, facet_sides, regions, boundaries, unit, tuple(notes))
+    mesh = Mesh(points, tuple(blocks), facet_cells, facet_sides, regions, boundaries, unit, tuple(notes))
+    return _with_node_sets(replace(mesh, findings=draft.findings), draft.node_sets)
+
+
+def _with_node_sets(mesh: Mesh, node_sets: dict[str, Array]) -> Mesh:
+    if not (wanted := {name: nodes for name, nodes in node_sets.items() if name not in mesh.boundaries}):
+        return mesh
+    # In the order of their cells, as their corners come.
+    facets = mesh.exterior[np.argsort(mesh.facet_cells[mesh.exterior, 0], kind="stable")]
+    parts = boundary_corners(mesh, facets)
+    found = {
+        name: np.sort(facets[np.concatenate([np.isin(corners, nodes).all(axis=1) for corners in parts])])
+        for name, nodes in wanted.items()
+    }
+    empty = [f"'{name}'" for name, own in found.items() if not len(own) and name not in mesh.regions]
+    finding = f"These node sets cover no facet of the boundary, so they cannot carry a condition: {', '.join(empty)}."
+    boundaries = mesh.boundaries | {name: own for name, own in found.items() if len(own)}
+    return replace(mesh, boundaries=boundaries, findings=mesh.findings + (finding,) * bool(empty))
 
 
 def boundary_corners(mesh: Mesh, facets: Array) -> list[Array]:

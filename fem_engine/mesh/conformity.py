@@ -5,6 +5,7 @@ from scipy.spatial import KDTree
 
 from fem_engine.arrays import Array
 from fem_engine.errors import InputError, point_text
+from fem_engine.mesh.coincidence import shortest_edge
 from fem_engine.mesh.locate import nearest_in
 from fem_engine.mesh.mesh import Mesh
 from fem_engine.mesh.sample import at_centres, at_points, centres, samples
@@ -42,6 +43,7 @@ def _check_boundary(mesh: Mesh) -> None:
     middles, sides = centres(mesh, mesh.everything), mesh.one_side(mesh.exterior)
     tree, facet_middles = KDTree(middles), centres(mesh, sides)
     is_slit = KDTree(facet_middles).query(facet_middles, k=2)[0][:, 1] <= mesh.rounding
+    shortest = min(shortest_edge(mesh.points, block.corners) for block in mesh.blocks)
     for is_inward in (True, False):
         # At a facet's centre and close to its corners.
         for sample in samples(
@@ -51,7 +53,8 @@ def _check_boundary(mesh: Mesh) -> None:
             steps = _NUDGE * (middles[sample.cells, None] - places)
             probes = (places + steps if is_inward else places - steps).reshape(-1, mesh.dim)
             owners = np.repeat(sample.cells, sample.size[1])
-            others = _cells_at(mesh, tree, probes, owners, 1e-3 * np.linalg.norm(steps, axis=2).ravel())
+            slack = 1e-3 * np.minimum(np.linalg.norm(steps, axis=2).ravel(), shortest)
+            others = _cells_at(mesh, tree, probes, owners, slack)
             others[np.repeat(is_slit[sample.positions], sample.size[1]) & (not is_inward)] = -1
             for probe in np.flatnonzero(others >= 0)[:1]:
                 cells = np.array([owners[probe], others[probe]])

@@ -73,6 +73,8 @@ class Mesh:
     notes: tuple[str, ...] = ()
     is_revolved: bool = False
     """Integrals cover a full turn about the y axis."""
+    findings: tuple[str, ...] = ()
+    """What reading its file found or repaired."""
 
     @property
     def dim(self) -> int:

@@ -15,5 +15,6 @@ def summary(mesh: Mesh) -> dict[str, Any]:
         "unit": mesh.unit,
         "boundaries": {name: len(facets) for name, facets in mesh.boundaries.items()},
         "regions": {name: len(cells) for name, cells in mesh.regions.items()},
+        "findings": list(mesh.findings),
         "warnings": list(mesh.notes),
     }

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from fem_engine.elements.library import CELL_TYPES
 from fem_engine.errors import InputError, suggestion
+from fem_engine.expressions.parser import plainly_spelt
 from fem_engine.expressions.scope import Scope
 from fem_engine.formats.reading import read_mesh
 from fem_engine.geometry.grids import is_grid, refinements
@@ -16,15 +18,16 @@ from fem_engine.geometry.meshing import mesh_shapes, wants_curved_cells
 from fem_engine.geometry.sides import periodic_pairs
 from fem_engine.limits import check_refined_count
 from fem_engine.mesh.build import Draft, build_mesh, straightened
+from fem_engine.mesh.coincidence import coincidence_warning
 from fem_engine.mesh.conformity import check_conformity, check_folds
 from fem_engine.mesh.mesh import Mesh
 from fem_engine.mesh.patches import with_patches
 from fem_engine.mesh.refine import refined
-from fem_engine.mesh.validity import check_cells, unfolded
+from fem_engine.mesh.validity import check_cells, unfolded, unmappable_cells
 from fem_engine.progress import report
 from fem_engine.project.project import MeshSettings, Project
 
-# Beyond this a typed mesh is the work of a program, not of a hand.
+# Beyond this the search for hanging nodes and overlaps takes too long.
 _MOST_FACETS_CHECKED = 20_000
 
 
@@ -50,7 +53,7 @@ def mesh_inputs(project: Project) -> tuple[Any, ...]:
 def _texts(value: Any) -> Iterator[str]:
     """Every text inside a value, among which are its expressions."""
     if isinstance(value, str):
-        yield value.replace("²", " ").replace("³", " ").replace("π", " ")
+        yield plainly_spelt(value)
     elif isinstance(value, Iterable):
         for item in value.values() if isinstance(value, dict) else value:
             yield from _texts(item)
@@ -74,6 +77,8 @@ def draft_mesh(project: Project) -> Draft:
     if not typed and (settings.boundaries or settings.regions):
         key = "boundaries" if settings.boundaries else "regions"
         raise InputError("Only a typed mesh takes names here. Select by 'on' or 'where' instead.", ("mesh", key))
+    if settings.merge and settings.file is None:
+        raise InputError("Only the nodes of a mesh file can be merged. Remove it.", ("mesh", "merge"))
     if project.shape:
         return mesh_shapes(project)
     for_shapes = [("mesh", key) for key in ("size", "divisions", "cell") if getattr(settings, key) is not None]
@@ -85,7 +90,7 @@ def draft_mesh(project: Project) -> Draft:
         return _typed(settings, scope)
     report("Reading the mesh")
     try:
-        return read_mesh(Path(settings.file))
+        return read_mesh(Path(settings.file), settings.merge)
     except InputError as error:
         raise error.at(("mesh", "file")) from None
 
@@ -97,17 +102,31 @@ def finish_mesh(project: Project, draft: Draft) -> Mesh:
         mesh = build_mesh(draft, project.unit)
     except InputError as error:
         raise error.at(("mesh",)) from None
+    findings = mesh.findings
+    if project.mesh.file and (warning := coincidence_warning(mesh) or _nonconformity(mesh)):
+        mesh = replace(mesh, notes=(*mesh.notes, warning))
     if not project.mesh.curved:
         mesh = straightened(mesh)
     if project.shape:
         mesh = unfolded(mesh)
-    mesh = with_patches(mesh, reserved=draft.boundaries)
+    mesh = with_patches(mesh, reserved={*draft.boundaries, *draft.node_sets})
     times = refinements(project) - draft.refinements
     check_refined_count(mesh.cell_count, mesh.dim, times, ("mesh", "refine"))
     for done in range(times):
         report("Refining", done / times)
         mesh = refined(mesh)
-    return mesh
+    return replace(mesh, findings=findings)
+
+
+def _nonconformity(mesh: Mesh) -> str | None:
+    """In a file, parts that touch or overlap may be meant to, so it is only a warning."""
+    if len(mesh.exterior) > _MOST_FACETS_CHECKED or len(unmappable_cells(mesh)):
+        return None
+    try:
+        check_conformity(mesh)
+    except InputError as error:
+        return f"{error.message.rpartition('. ')[0]}. Unless that is meant, mesh the parts together."
+    return None
 
 
 def check_mesh(project: Project, mesh: Mesh) -> None:

@@ -14,7 +14,7 @@ from fem_engine.expressions.derivative import derivative
 from fem_engine.expressions.scope import Scope
 from fem_engine.expressions.tree import ZERO, Constant, substituted
 from fem_engine.forms import OPERANDS, Setting
-from fem_engine.limits import MAX_QUADRATURE_DEGREE, check_matrix_size
+from fem_engine.limits import MAX_QUADRATURE_DEGREE, check_matrix_size, check_unknowns
 from fem_engine.mesh.mesh import Mesh
 from fem_engine.physics.physics import EXACT, units_of
 from fem_engine.problem.boundaries import Boundaries, give, given_values, make_boundaries
@@ -94,6 +94,7 @@ def set_up(project: Project, mesh: Mesh, is_checked: bool = False) -> Problem:
         mesh = replace(mesh, is_revolved=True)
     reader = Reader(project, mesh)
     # Cells share entries, but on average never more than seven share one.
+    check_unknowns(len(mesh.vertices) * family.on(mesh.blocks[0].cell).degree ** mesh.dim * reader.components)
     check_matrix_size(sum(len(b) * (len(family.on(b.cell).dofs) * reader.components) ** 2 for b in mesh.blocks) // 7)
     setting = Setting(mesh.spanned_axes, mesh.metres_per_unit, mesh.is_revolved, project.study.kind_name())
     domain, space = make_domain(reader, setting), Space.on(mesh, family, reader.components)

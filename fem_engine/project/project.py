@@ -77,6 +77,8 @@ class MeshSettings(Description):
         Quantity("Cells", "The shape of the cells", shape="choice"),
     ] = None
     file: PathText | None = None
+    merge: StrictBool = False
+    """Join the nodes of a file that lie in the same place."""
     points: _Points | None = None
     cells: dict[StrictStr, _Cells] | None = None
     boundaries: dict[StrictStr, _Cells] = Field(default_factory=dict)

@@ -7,7 +7,7 @@ from fem_engine.description import Description
 from fem_engine.files import write_text
 from fem_engine.project.project import Project
 from fem_engine.project.schema import to_table
-from fem_engine.project.storage import files_of, with_relative_paths
+from fem_engine.project.sources import files_of, with_relative_paths
 
 _LONGEST_LINE = 110
 

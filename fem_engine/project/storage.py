@@ -2,7 +2,8 @@
 
 import os
 import tomllib
-from collections.abc import Callable, Iterator, Sequence
+import warnings
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -16,14 +17,32 @@ from fem_engine.project.overrides import apply_setting
 from fem_engine.project.project import MeshSettings, Project
 from fem_engine.project.schema import from_table, to_table
 from fem_engine.project.shapes import CadFile
+from fem_engine.project.sources import absolute, checksum, files_of, relative, with_paths, with_relative_paths
 from fem_engine.project.toml_text import line_of, rewritten
 
 SUFFIX = ".toml"
 
+_CHECKSUMS = "checksums"
+"""The table of the files that a project read when it was saved. It belongs to the file, not to the project."""
+
 
 def load(path: str | os.PathLike[str]) -> Project:
-    """Read a project file."""
-    return load_with(Path(path), ())
+    """Read a project file. It warns if a mesh or CAD file has changed since the project was saved."""
+    project = load_with(Path(path), ())
+    for warning in change_warnings(Path(path), project):
+        warnings.warn(warning, stacklevel=2)
+    return project
+
+
+def change_warnings(path: Path, project: Project) -> list[str]:
+    """For the files of a project that has just been read from `path`."""
+    stored = tomllib.loads(read_text(path)).get(_CHECKSUMS) if is_project_file(path) and files_of(project) else None
+    saved = {Path(absolute(name, path.parent)): own for name, own in stored.items()} if isinstance(stored, dict) else {}
+    return [
+        f"{file.name} has changed since the project was saved. Check that its conditions still lie where they should."
+        for file in dict.fromkeys(files_of(project))
+        if file in saved and checksum(file) not in (None, saved[file])
+    ]
 
 
 def load_with(path: Path, settings: Sequence[str]) -> Project:
@@ -55,11 +74,12 @@ def save(project: Project, path: str | os.PathLike[str]) -> None:
 def save_like(project: Project, path: Path, template: Path | None) -> None:
     """Write a project file with the comments and layout of `template`, where that can be done without loss."""
     stored = with_relative_paths(project, path.parent)
-    tables = to_table(stored), to_table(stored, with_defaults=True)
+    sums = {relative(file, path.parent): own for file in files_of(project) if (own := checksum(file))}
+    tables = [to_table(stored, with_defaults) | ({_CHECKSUMS: sums} if sums else {}) for with_defaults in (False, True)]
     text = rewritten("", *tables)
     with suppress(HatfieldError, TOMLKitError, tomllib.TOMLDecodeError):
         kept = rewritten(read_text(template) if template else "", *tables)
-        if from_table(tomllib.loads(kept)) == stored:
+        if _parse(kept, path.parent, ()) == _parse(text, path.parent, ()):
             text = kept
     write_text(path, text)
 
@@ -83,30 +103,5 @@ def _parse(text: str, folder: Path, settings: Sequence[str]) -> Project:
         raise InputError(f"It is not valid TOML: {reason}. Check the quotes, commas and brackets there.") from None
     for setting in settings:
         apply_setting(table, setting)
-    # A project that was written on Windows may separate folders with backslashes.
-    return _with_paths(from_table(table), lambda file: os.path.normpath(folder.resolve() / file.replace("\\", "/")))
-
-
-def files_of(project: Project) -> list[Path]:
-    """The mesh or CAD files that it reads."""
-    names = [project.mesh.file, *(shape.path for shape in project.shape if isinstance(shape, CadFile))]
-    return [Path(name) for name in names if name is not None]
-
-
-def with_relative_paths(project: Project, folder: Path) -> Project:
-    return _with_paths(project, lambda file: _relative(file, folder))
-
-
-def _with_paths(project: Project, change: Callable[[str], str]) -> Project:
-    mesh = project.mesh if project.mesh.file is None else project.mesh.replace(file=change(project.mesh.file))
-    shapes = [
-        shape.replace(path=change(shape.path)) if isinstance(shape, CadFile) else shape for shape in project.shape
-    ]
-    return project.replace(mesh=mesh, shape=shapes)
-
-
-def _relative(file: str, folder: Path) -> str:
-    try:
-        return Path(os.path.relpath(Path(file).parent.resolve() / Path(file).name, folder.resolve())).as_posix()
-    except ValueError:  # On Windows, it is on another drive.
-        return Path(file).as_posix()
+    table.pop(_CHECKSUMS, None)
+    return with_paths(from_table(table), lambda file: absolute(file, folder))

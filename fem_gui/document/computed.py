@@ -16,7 +16,7 @@ from fem_gui.document.selection import NOTHING, Picked
 from fem_gui.document.viewing import Viewing
 from fem_gui.jobs import result_tasks, tasks
 from fem_gui.jobs.runner import Job, Runner
-from fem_gui.jobs.tasks import Model, Postponed
+from fem_gui.jobs.tasks import MeshKey, Model, Postponed
 
 # Up to this size and time, a problem is solved again as it is edited.
 _FOLLOWED_UNKNOWNS, _FOLLOWED_SECONDS = 30_000, 3.0
@@ -45,6 +45,8 @@ class Notice(NamedTuple):
 
 
 def step_of(location: Location) -> str:
+    if location[:2] in (("mesh", "file"), ("mesh", "merge")):
+        return "Geometry"
     return _STEP_OF_KEY.get(str(location[0]), "Study") if location else "Study"
 
 
@@ -78,7 +80,8 @@ class Computed(QObject):
         self.postponed: Postponed | None = None
         self._failures: dict[str, HatfieldError] = {}
         self._reviewed: Project | None = None
-        self._solved_mesh = self._wanted_mesh = None
+        self._solved_mesh: MeshKey | None = None
+        self._wanted_mesh: MeshKey | None = None
         self._follows_edits = self._is_asked = False
 
     @property
@@ -188,6 +191,11 @@ class Computed(QObject):
         """However large it is."""
         self._refresh(must_mesh=True)
 
+    def look_at_files(self) -> None:
+        """Another program may have written or moved them."""
+        if self._wanted_mesh and self._wanted_mesh.stamps != tasks.mesh_key(self.document.project).stamps:
+            self._refresh()
+
     def _refresh(self, must_mesh: bool = False) -> None:
         self._failures.clear()
         self.residuals = []
@@ -195,7 +203,9 @@ class Computed(QObject):
         self.runner.withdraw("solve")
         key = tasks.mesh_key(self.document.project)
         is_awaited = key == self._wanted_mesh and self.runner.is_working_on("mesh") and not must_mesh
-        self._wanted_mesh = key
+        old, self._wanted_mesh = self._wanted_mesh, key
+        for path in [path for path, stamp in key.stamps.items() if old and old.stamps.get(path, stamp) != stamp]:
+            self.announce(Notice("warning", f"{path.name} has changed on disk, and is read again."))
         if self.has_current_model:
             self.runner.withdraw("mesh")
             self._check_and_solve()

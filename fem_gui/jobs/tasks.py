@@ -25,7 +25,7 @@ from fem_engine.problem.problem import set_up
 from fem_engine.problem.review import Review, review
 from fem_engine.progress import report
 from fem_engine.project.project import Project
-from fem_engine.project.storage import files_of
+from fem_engine.project.sources import all_files_of
 from fem_engine.results.picture import Picture, divisions_for, picture
 from fem_engine.studies.solving import mistakes
 
@@ -66,12 +66,20 @@ class Postponed(NamedTuple):
     cells: int
 
 
-def mesh_key(project: Project) -> Any:
+class MeshKey(NamedTuple):
     """Equal keys mean the same mesh."""
-    stamps = []
-    with suppress(OSError, ValueError):
-        stamps = [path.stat().st_mtime_ns for path in files_of(project)]
-    return mesh_inputs(project), stamps
+
+    inputs: Any
+    stamps: dict[Path, int]
+    """When each of its files was written."""
+
+
+def mesh_key(project: Project) -> MeshKey:
+    stamps = {}
+    for path in all_files_of(project):
+        with suppress(OSError, ValueError):
+            stamps[path] = path.stat().st_mtime_ns
+    return MeshKey(mesh_inputs(project), stamps)
 
 
 def remembered(topic: str, key: Any, make: Callable[[], _Value]) -> _Value:

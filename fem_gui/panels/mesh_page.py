@@ -15,15 +15,7 @@ from fem_gui.document.selection import Picked
 from fem_gui.panels.page import Binding, Page
 from fem_gui.widgets.controls import button, described, row, switch
 from fem_gui.widgets.histogram import Histogram
-from fem_gui.widgets.scales import QUALITY
-
-_CELL_WORDS = {
-    "line": "lines",
-    "triangle": "triangles",
-    "quad": "quadrilaterals",
-    "tetra": "tetrahedra",
-    "hexahedron": "hexahedra",
-}
+from fem_gui.widgets.scales import CELL_WORDS, QUALITY, cells_text
 
 
 class MeshPage(Page):
@@ -50,7 +42,7 @@ class MeshPage(Page):
             )
         if project.shape:
             self.add_quantity(MeshSettings, "size", self.binding(("mesh", "size"), "size", self._default_size))
-            cells = {name: _CELL_WORDS[name].capitalize() for name, cell in CELLS.items() if cell.dim == len(self.axes)}
+            cells = {name: CELL_WORDS[name].capitalize() for name, cell in CELLS.items() if cell.dim == len(self.axes)}
             if len(cells) > 1:
                 self.add_choice(
                     quantities["cell"],
@@ -132,8 +124,7 @@ class MeshPage(Page):
         if not self.computed.model:
             return ""
         mesh = self.computed.model.mesh
-        cells = " and ".join(f"{len(block):,} {_CELL_WORDS[block.cell.name]}" for block in mesh.blocks)
-        return f"{cells}, with {len(mesh.vertices):,} vertices."
+        return f"{cells_text(mesh)}."
 
     def _other_errors(self) -> str:
         own = [("size",), ("divisions",), ("cell",), ("refine",)]

@@ -11,8 +11,8 @@ from fem_engine.project.studies import Eigen, Transient
 from fem_gui.document.computed import Computed
 from fem_gui.document.selection import Picked
 from fem_gui.panels.entry_page import output_text, output_unit
-from fem_gui.widgets.fields import as_text
 from fem_gui.widgets.theme import colours
+from fem_gui.widgets.typed import as_text
 
 _MOMENTS: dict[type, str] = {Transient: ", at the end", Eigen: ", in mode 1"}
 

@@ -21,9 +21,10 @@ from fem_gui.document.edits import value_at, with_value
 from fem_gui.document.physics_edits import losses
 from fem_gui.document.shape_edits import dim_of, is_swept, tidied
 from fem_gui.widgets.controls import Choice, heading, label, row, switch
-from fem_gui.widgets.fields import Field, as_number, as_tensor, as_text
+from fem_gui.widgets.fields import Field
 from fem_gui.widgets.formula import Formula
 from fem_gui.widgets.theme import colours
+from fem_gui.widgets.typed import as_number, as_tensor, as_text
 
 MIXED: Any = object()
 """The value of a key that differs between the selected things."""

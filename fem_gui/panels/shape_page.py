@@ -9,6 +9,7 @@ from fem_engine.project.shapes import CadFile, Interval, Polygon
 from fem_gui.document import shape_edits
 from fem_gui.document.edits import with_value
 from fem_gui.document.selection import Picked
+from fem_gui.panels.file_section import add_file_button, add_mesh_file
 from fem_gui.panels.page import Binding, Page
 from fem_gui.widgets.controls import label, row, tool
 from fem_gui.widgets.scales import number_text
@@ -20,7 +21,13 @@ _BULGE = "0 is a straight side to the next point, and 1 or -1 a half circle"
 class _ShapeKeys(Page):
     def layout_of(self, index: int) -> Any:
         shape = self.document.project.shape[index]
-        return index, type(shape), len(getattr(shape, "points", ())), list(getattr(shape, "breaks", ()))
+        return (
+            index,
+            type(shape),
+            len(getattr(shape, "points", ())),
+            list(getattr(shape, "breaks", ())),
+            getattr(shape, "path", ""),
+        )
 
     def add_shape(self, index: int) -> None:
         shape, location = self.document.project.shape[index], ("shape", index)
@@ -33,6 +40,7 @@ class _ShapeKeys(Page):
         elif isinstance(shape, CadFile):
             caution = " An STL file states no unit, so check the size." * shape.path.lower().endswith(".stl")
             self.add_text(f"From {Path(shape.path).name}.{caution}")
+            add_file_button(self, Path(shape.path))
         for name in shape.breaks if isinstance(shape, Interval) else ():
             place = self.binding((*location, "breaks", name), "breakpoint")
             remove = tool(f"Remove {name}", "Remove this breakpoint", "close", partial(place.write, None))
@@ -106,7 +114,11 @@ class ShapePage(_ShapeKeys):
 class GeometryPage(_ShapeKeys):
     def structure(self) -> Any:
         shapes = self.document.project.shape
-        return super().structure(), self.layout_of(0) if len(shapes) == 1 else len(shapes)
+        return (
+            super().structure(),
+            self.layout_of(0) if len(shapes) == 1 else len(shapes),
+            self.document.project.mesh.file,
+        )
 
     @property
     def axes(self) -> str:
@@ -119,9 +131,7 @@ class GeometryPage(_ShapeKeys):
         if len(project.shape) == 1:
             self.add_shape(0)
         elif project.mesh.file:
-            self.add_text(
-                f"From {Path(project.mesh.file).name}. A mesh file does not state its unit, so check the size."
-            )
+            self.add_text("The file's numbers are taken in this unit, so check the size.")
         elif project.mesh.points is None:
             self.add_text("Draw shapes in the Draw view, and click one to type its exact values.")
         self.add_text(self._size)
@@ -130,6 +140,8 @@ class GeometryPage(_ShapeKeys):
             tip = "Solve for the body that this section sweeps out about the y axis. x is the radius"
             self.add_switch("Axisymmetric", tip, ("geometry", "axisymmetric"), True)
             self.add_own_error(("geometry", "axisymmetric"))
+        if project.mesh.file:
+            add_mesh_file(self, Path(project.mesh.file))
         if project.shape and shape_edits.dim_of(project) == 2:
             self.add_heading("Make it a solid")
             self.add_keys(("geometry",), only=["extrude", "revolve"])

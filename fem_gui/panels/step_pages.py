@@ -13,7 +13,8 @@ from fem_gui.panels.physics_page import PhysicsPage
 from fem_gui.panels.shape_page import GeometryPage
 from fem_gui.panels.study_page import StudyPage
 from fem_gui.widgets.controls import button, row, tool
-from fem_gui.widgets.fields import Field, as_number, as_text
+from fem_gui.widgets.fields import Field
+from fem_gui.widgets.typed import as_number, as_text
 
 
 class WelcomePage(Page):

@@ -7,7 +7,7 @@ from fem_engine.project.studies import STUDIES, Adapt, Steady, Study, Sweep
 from fem_gui.document import physics_edits
 from fem_gui.document.edits import plain
 from fem_gui.panels.page import Binding, Page
-from fem_gui.widgets.fields import as_numbers, as_text
+from fem_gui.widgets.typed import as_numbers, as_text
 
 _FIRST_ADAPT = Adapt(max_unknowns=20_000)
 

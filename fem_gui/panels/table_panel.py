@@ -1,6 +1,5 @@
 """One table of a result, beside its graph."""
 
-from html import escape
 from typing import Any
 
 import numpy as np
@@ -23,7 +22,7 @@ from fem_gui.widgets.theme import OnThemeChange
 
 _WITH_A_ROW_FOR_EACH_FRAME = ("modes", "adaptivity")
 _MOST_DOTS, _WIDEST_TABLE = 60, 330
-_BALANCE = "Positive flows in. The total is zero, but for rounding and the solver's tolerance."
+_BALANCE = "Positive flows in, or pushes the body along the axis. The total is zero, to the solver's tolerance."
 _NO_HISTORY = "Pin a probe on the solution, or add any output, to see its history."
 
 
@@ -154,7 +153,7 @@ class TablePanel(QWidget):
         x, y = (np.asarray(own.values, dtype=float) for own in (table.columns[0], column))
         # A history is blank between its frames, where nothing is missing. Any other blank is a gap in the curve.
         kept = (np.isfinite(y) | (self.name != "history")) & ((y > 0) | (not table.logarithmic[1]))
-        self.graph.curve(x[kept], y[kept], colour, connect="finite", name=escape(column.name) if is_named else None)
+        self.graph.curve(x[kept], y[kept], colour, connect="finite", name=column.name if is_named else None)
         if len(dots := np.flatnonzero(kept & np.isfinite(y))) <= _MOST_DOTS:
             self.graph.dots(x[dots], y[dots], colour)
 

@@ -1,6 +1,6 @@
 """The few dialogs: choosing a file, and saying why one cannot be used."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from PySide6.QtCore import Qt
@@ -28,9 +28,22 @@ def ask_where_to_save(parent: QWidget, title: str, suggested: Path, kinds: Mappi
     return path if not path.exists() or ask(parent, question, _Button.Yes | _Button.No) == _Button.Yes else None
 
 
-def ask(parent: QWidget, text: str, buttons: QMessageBox.StandardButton) -> int:
+def ask_what_to_open(parent: QWidget, title: str, folder: Path, kind: str, suffixes: Iterable[str]) -> Path | None:
+    patterns = " ".join(f"*{suffix} *{suffix.upper()}" for suffix in suffixes)
+    dialog = QFileDialog(parent, title, str(folder), f"{kind} ({patterns});;All files (*)")
+    dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
+    dialog.setOption(QFileDialog.Option.HideNameFilterDetails)
+    is_accepted = dialog.exec()
+    dialog.deleteLater()
+    return Path(dialog.selectedFiles()[0]) if is_accepted else None
+
+
+def ask(parent: QWidget, text: str, buttons: QMessageBox.StandardButton, accepting: str = "") -> int:
+    """`accepting` replaces the text of the Open button."""
     box = QMessageBox(QMessageBox.Icon.Warning, "Hatfield", text, buttons, parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
+    if accepting:
+        box.button(_Button.Open).setText(accepting)
     answer = box.exec()
     box.deleteLater()
     return answer

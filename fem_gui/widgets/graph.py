@@ -30,6 +30,11 @@ class _Axis(pyqtgraph.AxisItem):
         return [number_text(10.0 ** min(value, 300)) if self.logMode else number_text(value, span) for value in values]
 
 
+def _plainly_named(style: dict[str, Any]) -> dict[str, Any]:
+    """The legend reads a name as HTML."""
+    return style | {"name": escape(style["name"])} if style.get("name") else style
+
+
 class Graph(pyqtgraph.PlotWidget):
     pointed = Signal(float, float)
     picked = Signal(float, float)
@@ -62,11 +67,11 @@ class Graph(pyqtgraph.PlotWidget):
 
     def curve(self, x: Any, y: Any, colour: str, width: float = 2, dashed: bool = False, **style: Any) -> Any:
         pen = pyqtgraph.mkPen(colour, width=width, style=Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine)
-        return self.plot(x, y, pen=pen, antialias=len(x) < 5000, **style)
+        return self.plot(x, y, pen=pen, antialias=len(x) < 5000, **_plainly_named(style))
 
     def dots(self, x: Any, y: Any, colour: str, size: float = 7, **style: Any) -> Any:
         look = {"symbol": "o", "symbolSize": size, "symbolBrush": colour, "symbolPen": colours().paper}
-        return self.plot(x, y, pen=None, antialias=True, **look | style)
+        return self.plot(x, y, pen=None, antialias=True, **look | _plainly_named(style))
 
     def tag(self, x: float, y: float, text: str, to_the_left: bool) -> None:
         made = pyqtgraph.TextItem(

@@ -10,6 +10,7 @@ from functools import cache
 import numpy as np
 
 from fem_engine.arrays import Array
+from fem_engine.mesh.mesh import Block, Mesh
 from fem_engine.results.table import Column
 
 _LARGEST_DENOMINATOR = 6000
@@ -92,3 +93,21 @@ def entry_text(value: float, largest: float) -> str:
     fraction = Fraction(value).limit_denominator(_LARGEST_DENOMINATOR)
     is_fraction = abs(fraction - value) <= 1e-11 * abs(value) and len(str(abs(fraction))) <= 6
     return str(fraction).replace("-", "−") if is_fraction else number_text(value, digits=3)
+
+
+CELL_WORDS = {
+    "line": "lines",
+    "triangle": "triangles",
+    "quad": "quadrilaterals",
+    "tetra": "tetrahedra",
+    "hexahedron": "hexahedra",
+}
+
+
+def cells_text(mesh: Mesh) -> str:
+    def word(block: Block) -> str:
+        several = CELL_WORDS[block.cell.name]
+        return several if len(block) > 1 else several.removesuffix("s").replace("hedra", "hedron")
+
+    cells = " and ".join(f"{len(block):,} {'curved ' * block.is_curved}{word(block)}" for block in mesh.blocks)
+    return f"{cells}, with {len(mesh.vertices):,} vertices"

@@ -1,6 +1,5 @@
 """An editable table that takes a paste from a spreadsheet."""
 
-import re
 from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import QItemSelectionModel, QSignalBlocker
@@ -8,20 +7,7 @@ from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QApplication, QHeaderView, QTableWidget, QTableWidgetItem
 
 from fem_gui.widgets.controls import described
-
-_NUMBER = re.compile(r"[-+−]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
-
-
-def pasted_rows(text: str) -> list[list[str]]:
-    """Columns are parted by tabs, else semicolons, else commas or spaces. A title row is left out."""
-    lines = [line for line in text.lstrip("\ufeff").splitlines() if line.strip(" \t;,")]
-    has_spaced_decimals = all(re.search(r"\d\s+[-+−]?\d", line) for line in lines)
-    separator = next((sign for sign in "\t;" if sign in text), r"\s+" if has_spaced_decimals else r"\s*,\s*|\s+")
-    rows = [[cell.strip() for cell in re.split(separator, line.strip()) if cell.strip()] for line in lines]
-    rows = [
-        [cell.replace(",", ".").replace("−", "-") if _NUMBER.fullmatch(cell) else cell for cell in row] for row in rows
-    ]
-    return rows[1:] if len(rows) > 1 and not any(_NUMBER.fullmatch(cell) for cell in rows[0]) else rows
+from fem_gui.widgets.typed import pasted_rows
 
 
 class Sheet(QTableWidget):

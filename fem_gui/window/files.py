@@ -1,25 +1,27 @@
 """New, Open, Save and Export."""
 
 from collections.abc import Callable
+from contextlib import closing
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QSettings, Signal
 from PySide6.QtGui import QImage
-from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+from PySide6.QtWidgets import QMessageBox, QWidget
 
 from fem_engine.errors import HatfieldError, InputError
 from fem_engine.files import replacing
-from fem_engine.formats.cad import KINDS
-from fem_engine.formats.reading import FORMATS
 from fem_engine.project.script import write_script
-from fem_engine.project.storage import SUFFIX, files_of, is_project_file, open_any, save_like
+from fem_engine.project.sources import SOURCE_SUFFIXES, all_files_of, files_of, is_missing
+from fem_engine.project.storage import SUFFIX, change_warnings, is_project_file, open_any, save_like
 from fem_engine.results import export
+from fem_gui.document.autosave import Autosave
 from fem_gui.document.computed import Computed, Notice
 from fem_gui.document.edits import NEW_PROJECTS
 from fem_gui.document.selection import Picked
 from fem_gui.examples import is_example
 from fem_gui.jobs import result_tasks, tasks
-from fem_gui.widgets.dialogs import ask, ask_where_to_save, complain
+from fem_gui.panels.file_section import replace_file
+from fem_gui.widgets.dialogs import ask, ask_what_to_open, ask_where_to_save, complain
 
 _Button = QMessageBox.StandardButton
 _MOST_RECENT = 8
@@ -33,6 +35,8 @@ class Files(QObject):
     def __init__(self, window: QWidget, computed: Computed, settings: QSettings) -> None:
         super().__init__(window)
         self._window, self._computed, self._document, self._settings = window, computed, computed.document, settings
+        self.autosave = Autosave(computed.document)
+        self.autosave.failed.connect(self._warn)
 
     @property
     def recent(self) -> list[Path]:
@@ -49,12 +53,9 @@ class Files(QObject):
             self._document.open(NEW_PROJECTS[kind], None, Picked.step("Geometry"))
 
     def browse(self) -> None:
-        meshes = " ".join(f"*{suffix}" for format in FORMATS for suffix in format.suffixes)
-        shapes = " ".join(f"*{suffix} *{suffix.upper()}" for suffix in KINDS)
-        filters = f"Projects, meshes and CAD files (*{SUFFIX} {meshes} {shapes});;All files (*)"
-        name, _ = QFileDialog.getOpenFileName(self._window, "Open", str(self.suggested_path.parent), filters)
-        if name:
-            self.open(Path(name))
+        kind = "Projects, meshes and CAD files"
+        if path := ask_what_to_open(self._window, "Open", self.suggested_path.parent, kind, [SUFFIX, *SOURCE_SUFFIXES]):
+            self.open(path)
 
     def open(self, path: Path) -> None:
         """A file that cannot be used leaves the open project as it is."""
@@ -65,8 +66,32 @@ class Files(QObject):
                 first_step = Picked.step("Physics" if is_project_file(path) else "Geometry")
                 self._document.open(open_any(path), path.absolute(), first_step)
                 self._remember(path)
+                for warning in change_warnings(path, self._document.project):
+                    self._warn(warning)
+                self._look_for_missing_files()
         except HatfieldError as error:
             complain(self._window, str(error))
+
+    def offer_recovery(self) -> bool:
+        """Of work that was not saved when Hatfield last ended. Says whether some has been opened."""
+        with closing(self.autosave.orphans()) as orphans:
+            for orphan in orphans:
+                name = orphan.origin.name if orphan.origin else orphan.project.title or "an untitled project"
+                question = f"Hatfield ended without saving your changes to {name}, of {orphan.time:%d %B, %H:%M}."
+                buttons = _Button.Open | _Button.Discard | _Button.Cancel
+                answer = ask(self._window, f"{question} Recover them? Cancel keeps them for later.", buttons, "Recover")
+                if answer == _Button.Open:
+                    self.autosave.adopt(orphan)
+                    return True
+                if answer == _Button.Discard:
+                    orphan.file.unlink(missing_ok=True)
+        return False
+
+    def _look_for_missing_files(self) -> None:
+        for file in [file for file in dict.fromkeys(files_of(self._document.project)) if is_missing(file)]:
+            question = f"The project reads {file.name}, which is no longer in {file.parent}. Where is it now?"
+            if ask(self._window, question, _Button.Open | _Button.Cancel, "Find it…") == _Button.Open:
+                replace_file(self._window, self._document, file)
 
     def save(self) -> bool:
         path = self._document.path
@@ -102,7 +127,7 @@ class Files(QObject):
         self.about_to_read_project.emit()
         suggested = self.suggested_path.with_name(f"{self.suggested_path.stem}-{what}")
         if path := ask_where_to_save(self._window, f"Export the {what}", suggested, kinds):
-            if path.resolve() in [source.resolve() for source in files_of(self._document.project)]:
+            if path.resolve() in [source.resolve() for source in all_files_of(self._document.project)]:
                 complain(self._window, f"The project reads {path.name}. Choose another name.")
             else:
                 self._computed.export(task, (self._document.project, *more), path)
@@ -130,6 +155,9 @@ class Files(QObject):
         self._document.history.setClean()
         self._remember(path)
         return True
+
+    def _warn(self, text: str) -> None:
+        self._computed.announce(Notice("warning", text))
 
     def _remember(self, path: Path) -> None:
         if not is_example(path):

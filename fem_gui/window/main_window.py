@@ -1,6 +1,5 @@
 """The main window."""
 
-import traceback
 from functools import partial
 from importlib import import_module
 from importlib.metadata import version
@@ -8,18 +7,19 @@ from pathlib import Path
 from threading import Thread
 from typing import TYPE_CHECKING, Any
 
-from PySide6.QtCore import QSettings, QTimer
+from PySide6.QtCore import QEvent, QSettings, QTimer
 from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
 from PySide6.QtOpenGLWidgets import QOpenGLWidget
 from PySide6.QtWidgets import QMainWindow, QMessageBox, QStackedWidget
 
-from fem_gui.document.computed import Computed, Notice
+from fem_gui.document.computed import Computed
 from fem_gui.document.document import Document
 from fem_gui.document.selection import NOTHING
 from fem_gui.jobs.runner import Runner
 from fem_gui.panels.gallery import NEW_ICONS, Gallery
 from fem_gui.panels.status import Status
 from fem_gui.widgets.theme import THEMES, apply_theme
+from fem_gui.window.fault_report import FaultReport
 from fem_gui.window.files import Files
 from fem_gui.window.menus import add_action, add_choices, add_tool_bar, dressed, fill_recent
 
@@ -38,6 +38,7 @@ class MainWindow(QMainWindow):
         self.computed = Computed(self.document, self.runner)
         self.files, self.gallery, self.status = Files(self, self.computed, settings), Gallery(), Status(self.computed)
         self._workspace: Workspace | None = None
+        self._fault_report: FaultReport | None = None
         # VTK takes seconds to load, so it does that behind the gallery.
         self._loader = Thread(target=import_module, args=("pyvista.plotting",), daemon=True)
         QTimer.singleShot(0, self, self._start_loading)
@@ -77,11 +78,8 @@ class MainWindow(QMainWindow):
         return self._workspace
 
     def report_exception(self, *details: Any) -> None:
-        traceback.print_exception(*details)
-        report = "".join(traceback.format_exception(*details))
-        text = f"Hatfield met a fault of its own. Your project is safe. Copy this with Ctrl+C to report it:\n{report}"
-        if Notice("error", text) not in self.computed.events:
-            self.computed.announce(Notice("error", text))
+        self._fault_report = self._fault_report or FaultReport(self)
+        self._fault_report.add(*details)
 
     def _start_loading(self) -> None:
         if self._loader.ident is None:
@@ -169,11 +167,17 @@ class MainWindow(QMainWindow):
         # After the drop has ended, or a question would freeze the program that the file came from.
         QTimer.singleShot(0, self, lambda: self.files.open(path))
 
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.ActivationChange and self.isActiveWindow():
+            self.computed.look_at_files()
+        super().changeEvent(event)
+
     def closeEvent(self, event: QCloseEvent) -> None:
         if not self.files.may_discard():
             event.ignore()
             return
         self._settings.setValue("geometry", self.saveGeometry())
+        self.files.autosave.close()
         self.runner.close()
         if self._workspace:
             self._workspace.release()

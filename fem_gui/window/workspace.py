@@ -6,6 +6,7 @@ from PySide6.QtCore import QSettings, Qt
 from PySide6.QtWidgets import QSplitter, QTabWidget, QWidget
 
 from fem_engine.errors import roughly
+from fem_engine.mesh.coincidence import COINCIDENT
 from fem_engine.problem.advice import CONVECTION_DOMINATES
 from fem_gui.document.computed import Computed, Notice
 from fem_gui.document.edits import is_blank, with_value
@@ -117,6 +118,9 @@ class Workspace(QSplitter):
         if below < _TABLE_HEIGHT:
             self._middle.setSizes([above + below - _TABLE_HEIGHT, _TABLE_HEIGHT])
 
+    def _merge(self) -> None:
+        self._document.edit(with_value(self._document.project, ("mesh", "merge"), True), "merge coincident nodes")
+
     def _stabilise(self) -> None:
         self._document.edit(with_value(self._document.project, ("method", "stabilisation"), "supg"), "stabilise")
         self._computed.solve()
@@ -155,6 +159,8 @@ class Workspace(QSplitter):
             and self.inspector.isVisible()
         ):
             self.banner.hide()
+        elif notice.text.startswith(COINCIDENT):
+            self.banner.say(notice.level, notice.text, "Merge", self._merge)
         elif notice.text.startswith(CONVECTION_DOMINATES):
             self.banner.say(notice.level, notice.text, "Stabilise", self._stabilise)
         else:

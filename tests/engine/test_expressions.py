@@ -30,6 +30,7 @@ def parsed(text):
         ("atan2(1, -1) / pi + log(e) + log10(100)", 3.75),
         ("besselj(0, 2.404825557695773) + erf(0)", 0),
         ("−π × a²", -4 * math.pi),
+        ("a⁻¹ + 10⁴ ÷ a", 5000.5),
     ],
 )
 def test_values(text, value):

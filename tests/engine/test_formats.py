@@ -7,17 +7,10 @@ import meshio
 import numpy as np
 import pytest
 import pyvista
-from hypothesis import given
-from hypothesis import strategies as st
 
 import fem_engine as fe
-from fem_engine.mesh.summary import summary
-from fem_engine.problem.meshing import make_mesh
-from tests.meshes import gmsh_model, shuffled, shuffled_arrays, write_block, write_disc
-
-
-def described(path):
-    return summary(make_mesh(fe.Project(mesh=fe.MeshSettings(file=path))))
+from tests.mesh_files import described
+from tests.meshes import gmsh_model, shuffled, write_block, write_disc
 
 
 @pytest.mark.parametrize(("version", "binary"), [(2.2, 0), (2.2, 1), (4.0, 0), (4.1, 0), (4.1, 1)])
@@ -77,25 +70,6 @@ def test_gmsh_text_as_windows_saves_it(tmp_path, encoding):
     }
 
 
-@pytest.fixture(scope="module")
-def small_files(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("damaged")
-    versions = [(2.2, 0), (2.2, 1), (4.1, 0), (4.1, 1)]
-    return folder, [write_disc(folder / "a.msh", size=1, MshFileVersion=v, Binary=b).read_bytes() for v, b in versions]
-
-
-@given(st.integers(0, 3), st.floats(0, 0.98), st.binary(max_size=3), st.booleans())
-def test_a_damaged_gmsh_file_is_read_or_clearly_refused(small_files, which, place, noise, cut):
-    folder, contents = small_files
-    content, start = contents[which], int(place * len(contents[which]))
-    (folder / "b.msh").write_bytes(content[:start] + (b"" if cut else noise + content[start + len(noise) :]))
-    try:
-        with np.errstate(all="ignore"):
-            assert described(folder / "b.msh")["dim"] == 2 and not cut
-    except fe.InputError as error:
-        assert error.message.endswith(".")
-
-
 def test_vtu_with_tags(tmp_path):
     points = [[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0], [2, 0, 0], [9, 9, 0]]
     cells = [("quad", [[0, 1, 2, 3]]), ("triangle", [[1, 4, 2]]), ("line", [[3, 0]])]
@@ -106,28 +80,11 @@ def test_vtu_with_tags(tmp_path):
     assert found["regions"] == {"0": 1, "2": 1} and found["boundaries"]["7"] == 1
 
 
-def test_vtu_as_vtk_writes_it(tmp_path):
-    voxels = pyvista.ImageData(dimensions=(3, 4, 2))
-    voxels.cast_to_unstructured_grid().save(tmp_path / "voxels.vtu")
-    with pytest.raises(fe.InputError, match="such as voxels"):
-        described(tmp_path / "voxels.vtu")
-    voxels.cast_to_structured_grid().cast_to_unstructured_grid().save(tmp_path / "bricks.vtu")
-    found = described(tmp_path / "bricks.vtu")
-    assert found["cells"] == {"hexahedron": 6} and found["measure"] == pytest.approx(6)
-
-
 @pytest.mark.parametrize(("name", "content"), [("a.vtu", "<VTKFile"), ("a.msh", ""), ("a.xyz", "1 2 3")])
 def test_a_file_that_is_no_mesh_is_named(tmp_path, name, content):
     (tmp_path / name).write_text(content)
     with pytest.raises(fe.InputError, match=name):
         described(tmp_path / name)
-
-
-def test_prisms_are_refused_by_name(tmp_path):
-    points = shuffled_arrays("hexahedron", 1)[0]
-    meshio.write(tmp_path / "prism.vtu", meshio.Mesh(points, [("wedge", [list(range(6))])]))
-    with pytest.raises(fe.InputError, match="prisms"):
-        described(tmp_path / "prism.vtu")
 
 
 @pytest.mark.parametrize(

@@ -17,6 +17,7 @@ ask_for_opengl()
 def user(qtbot, tmp_path, monkeypatch):
     """A person in front of a fresh window."""
     monkeypatch.setitem(os.environ, "HOME", str(tmp_path))
+    monkeypatch.delenv("XDG_DATA_HOME", raising=False)
     window = MainWindow(QSettings(str(tmp_path / "settings.ini"), QSettings.Format.IniFormat))
     with qtbot.waitExposed(window):
         window.show()

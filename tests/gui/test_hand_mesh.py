@@ -6,7 +6,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 import fem_engine as fe
-from fem_gui.widgets.sheet import pasted_rows
+from fem_gui.widgets.typed import pasted_rows
 from tests.gui.user import CTRL, LEFT, PLAIN
 from tests.meshes import EIGHT_TRIANGLES
 

@@ -14,9 +14,20 @@ from fem_gui.widgets.paper import Paper
 from fem_gui.widgets.viewport import Viewport
 from tests.gui.user import CTRL, LEFT, PLAIN
 
-STEPS, FIRST_SEED = int(os.environ.get("WALK_STEPS", "60")), int(os.environ.get("WALK_SEED", "0"))
+STEPS, FIRST_SEED = int(os.environ.get("WALK_STEPS", "100")), int(os.environ.get("WALK_SEED", "0"))
 # These open a dialog, or start long work.
-AVOIDED = ("Import", "Export", "Refine mesh", "Raise degree", "Mesh now", "Repeat", "Play", "Refinements", "Rule's")
+AVOIDED = (
+    "Import",
+    "Replace file",
+    "Export",
+    "Refine mesh",
+    "Raise degree",
+    "Mesh now",
+    "Repeat",
+    "Play",
+    "Refinements",
+    "Rule's",
+)
 TEXTS = ["0", "1", "0.5", "2", "-1", "x", "a", "1/0", "", "exact", "2x"]
 
 

@@ -13,8 +13,9 @@ from fem_gui.document.selection import Kind, Picked
 from fem_gui.views.drawing.mesh_paper import MeshPaper
 from fem_gui.views.view import Changes, View
 from fem_gui.widgets.controls import Segments, button, label, row, stack, tool
-from fem_gui.widgets.fields import Field, as_number, as_text
+from fem_gui.widgets.fields import Field
 from fem_gui.widgets.sheet import Sheet
+from fem_gui.widgets.typed import as_number, as_text
 
 _TOOLS = {
     "Select": "Click a node, an edge or a cell, and Ctrl-click for more. Drag a node to move it.",

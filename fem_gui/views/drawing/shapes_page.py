@@ -1,10 +1,9 @@
 """The Draw view's page for shapes: the tools, the formula, and the sketch or the solids."""
 
 from functools import partial
-from pathlib import Path
 
 import numpy as np
-from PySide6.QtWidgets import QFileDialog, QStackedWidget
+from PySide6.QtWidgets import QStackedWidget
 
 from fem_engine.formats.cad import KINDS, own_unit
 from fem_engine.project.project import Project
@@ -19,6 +18,7 @@ from fem_gui.views.drawing.sketch import Sketch
 from fem_gui.views.drawing.solids import Solids
 from fem_gui.views.view import Changes, View
 from fem_gui.widgets.controls import Segments, button, label, row, stack, tool
+from fem_gui.widgets.dialogs import ask_what_to_open
 from fem_gui.widgets.fields import Field
 from fem_gui.widgets.scales import round_step
 
@@ -147,15 +147,11 @@ class ShapesPage(View):
         self.document.edit(shape_edits.tidied(edited), "change the formula")
 
     def _import(self) -> None:
-        patterns = " ".join(f"*{suffix} *{suffix.upper()}" for suffix in KINDS)
-        name, _ = QFileDialog.getOpenFileName(
-            self, "Import a shape", str(self.document.suggested_path().parent), f"CAD files ({patterns})"
-        )
-        if name:
+        if path := ask_what_to_open(self, "Import a shape", self.document.suggested_path().parent, "CAD files", KINDS):
             project = self.document.project
-            project = project if project.shape else project.replace(unit=own_unit(Path(name)))
+            project = project if project.shape else project.replace(unit=own_unit(path))
             self._add(
-                shape_edits.with_shape(project, CadFile(name=shape_edits.fresh_name(project, "part"), path=name)),
+                shape_edits.with_shape(project, CadFile(name=shape_edits.fresh_name(project, "part"), path=str(path))),
                 "import a shape",
             )
             self._back_to_selecting()

@@ -1,0 +1,1 @@
+"""What the mesh readers share: parsing numbers, and turning what a file holds into a sound draft."""
