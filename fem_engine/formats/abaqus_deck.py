@@ -84,7 +84,7 @@ def instances(path: Path) -> list[Instance]:
 def _blocks(text: bytes) -> Iterator[Block]:
     text = re.sub(rb"\n[ \t]*\*\*[^\n]*", b"", b"\n" + text)
     # A keyword's line runs on after a comma, if the next line sets an option.
-    for heading, data in sections(text, rb"\*([^\n]*(?:(?<=,)[ \t]*\n[ \t]*[a-z][a-z ]*=[^\n]*)*)"):
+    for heading, data in sections(text, rb"\*((?:[^\n]*,\s*\n(?=[ \t]*[a-z][a-z ]*=))*[^\n]*)"):
         keyword, *options = re.findall(r'(?:"[^"]*"|[^,])+', decode(heading[1])) or [""]
         pairs = (option.partition("=") for option in options)
         settings = {"".join(key.split()).upper(): value.strip().strip('"') for key, _, value in pairs}

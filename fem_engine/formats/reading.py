@@ -86,6 +86,8 @@ def read_mesh(path: Path, merge: bool = False) -> Draft:
 
 
 def _contents(format: Format, path: Path) -> Contents:
+    if not read_bytes(path, most=1):
+        raise InputError("It is empty. Export it again.")
     try:
         return format.read(path)
     except InputError:

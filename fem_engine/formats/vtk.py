@@ -10,7 +10,7 @@ from fem_engine.arrays import Array, kernel
 from fem_engine.elements.cells import HEXAHEDRON, LINE, QUAD
 from fem_engine.files import decode, read_bytes
 from fem_engine.formats.importing.contents import Contents, damaged
-from fem_engine.formats.importing.text import numbers, whole
+from fem_engine.formats.importing.text import numbers, plain_text, whole
 from fem_engine.formats.vtk_cells import POLY_LINE, POLY_VERTEX, POLYGON, STRIP, TYPES, contents_of
 from fem_engine.limits import check_cell_count
 
@@ -68,7 +68,8 @@ class _Reader:
 
 
 def read(path: Path) -> Contents:
-    reader = _Reader(read_bytes(path))
+    is_text = re.search(rb"(?i)[\r\n]\s*ASCII\s", read_bytes(path, most=1024))
+    reader = _Reader(plain_text(path) if is_text else read_bytes(path))
     found: dict[str, Array] = {}
     data: dict[str, Array] = {}
     lists, attributes, count = {}, dict[str, Array](), 0

@@ -17,7 +17,7 @@ from fem_engine.problem.problem import Problem
 from fem_engine.progress import quietly, report
 from fem_engine.project.studies import Eigen, Transient
 from fem_engine.results.picture import Picture, divisions_for, picture
-from fem_engine.results.plots import extremes, magnification, picture_of, plot_of, shown_part
+from fem_engine.results.plots import extremes, magnification, picture_of, plot_of, shown_part, values_inside
 from fem_engine.results.result import Result
 from fem_engine.results.table import Column, Table
 
@@ -73,7 +73,8 @@ def field_figure(
     drawn = picture_of(frame, shown.expression, shown_part(mesh), is_smooth=True)
     assert drawn.values is not None
     (low, high), furthest = limits or (np.array([np.inf, -np.inf]), 0.0)
-    low, high, values = min(low, drawn.values.min()), max(high, drawn.values.max()), drawn.values
+    known, values = np.append(drawn.values, values_inside(frame, shown.expression)), drawn.values
+    low, high = min(low, known.min()), max(high, known.max())
     is_signed = shown.is_signed and low < -1e-9 * high and high > -1e-9 * low
     low, high = (
         (-max(high, -low), max(high, -low)) if is_signed or (shown.is_signed and amplitude != 1) else (low, high)

@@ -10,7 +10,7 @@ from fem_engine.elements.subdivision import subcells
 from fem_engine.expressions.tree import AXES, ZERO, Expression, Variable
 from fem_engine.forms import OPERANDS, Operand
 from fem_engine.mesh.mesh import Mesh, Selection
-from fem_engine.mesh.sample import Sample, at_points, samples
+from fem_engine.mesh.sample import Sample, at_centres, at_points, samples
 from fem_engine.physics.physics import Derived
 from fem_engine.problem.problem import Problem
 from fem_engine.project.studies import Eigen
@@ -20,6 +20,7 @@ from fem_engine.results.picture import Picture, divisions_for, picture
 _ARROWS_ACROSS = {1: 16, 2: 22, 3: 11}
 _ARROW_CANDIDATES = 40_000
 _FRAMES_IN_A_RANGE = 12
+_CELLS_LOOKED_INTO = 50_000
 _SHOWN_DEFORMATION = 0.1
 
 
@@ -90,12 +91,17 @@ def extremes(frames: list[Frame], expression: Expression) -> tuple[Array, float]
     for index in np.unique(np.linspace(0, len(frames) - 1, _FRAMES_IN_A_RANGE).round().astype(int)):
         drawn = picture_of(frames[index], expression, shown_part(frames[index].mesh))
         assert drawn.values is not None
-        low, high, furthest = (
-            min(low, drawn.values.min()),
-            max(high, drawn.values.max()),
-            max(furthest, drawn.largest_shift),
-        )
+        values = np.append(drawn.values, values_inside(frames[index], expression))
+        low, high, furthest = min(low, values.min()), max(high, values.max()), max(furthest, drawn.largest_shift)
     return np.array([low, high]), furthest
+
+
+def values_inside(frame: Frame, expression: Expression) -> Array:
+    """Some that a solid's surface hides. Without them, a surface of one value would be coloured by its rounding."""
+    mesh = frame.mesh
+    cells = np.arange(0, mesh.cell_count * (mesh.dim == 3), 1 + mesh.cell_count // _CELLS_LOOKED_INTO)
+    parts = [plotted(frame, expression, sample).ravel() for sample in samples(mesh, Selection(cells), at_centres)]
+    return np.concatenate([np.empty(0), *parts])
 
 
 def magnification(mesh: Mesh, largest_shift: float) -> float:

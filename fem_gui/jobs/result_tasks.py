@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from fem_engine.arrays import Array
 from fem_engine.files import write_text
 from fem_engine.physics.physics import Derived
@@ -14,7 +16,7 @@ from fem_engine.results import tables
 from fem_engine.results.export import export
 from fem_engine.results.frame import Frame
 from fem_engine.results.picture import Picture
-from fem_engine.results.plots import Arrows, extremes, flux_arrows, picture_of, plot_of, shown_part
+from fem_engine.results.plots import Arrows, extremes, flux_arrows, picture_of, plot_of, shown_part, values_inside
 from fem_engine.results.result import Result
 from fem_engine.results.streamlines import streamlines
 from fem_engine.results.table import Table
@@ -40,7 +42,7 @@ class Drawing:
     arrows: Arrows | None
     streamlines: list[Array]
     limits: tuple[Array, float] | None
-    """The range of the values and the largest displacement, over all the times."""
+    """The range of the values and the largest displacement, over all the times and inside a solid."""
     state: Frame | tuple[Array, float]
     """Only the unknowns and the time, where the window has the mesh already."""
 
@@ -86,6 +88,8 @@ def _draw(result: Result, wish: Wish) -> Drawing:
             limits = remembered(
                 "limits", (_key(project), wish.plot), lambda: extremes(result.run.frames, plot.expression)
             )
+        elif len(inside := values_inside(frame, plot.expression)):
+            limits = np.array([inside.min(), inside.max()]), surface.largest_shift
     arrows, lines = flux_arrows(frame) if wish.has_arrows else None, streamlines(frame) if wish.has_streamlines else []
     state = (frame.field.values, frame.field.time) if frame.field.space is result.field.space else frame
     return Drawing(wish, plot, surface, solid, arrows, lines, limits, state)

@@ -1,5 +1,6 @@
 """A page of the inspector: a column of fields that are built from the engine's descriptions."""
 
+import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -92,7 +93,8 @@ class Page(QWidget):
         self._grid.addWidget(widget, self._grid.rowCount(), 0, 1, 3)
 
     def add_heading(self, text: str) -> None:
-        made = heading(text)
+        # A long name may break after any of its letters, so that it cannot widen the page.
+        made = heading(re.sub(r"\S{25,}", lambda word: "\u200b".join(word[0]), text))
         made.setContentsMargins(0, 10 * (self._grid.count() > 0), 0, 0)
         self.add(made)
 

@@ -44,6 +44,9 @@ def as_tooltip(text: str) -> str:
 
 def label(text: str = "", faint: bool = False, wrap: bool = False) -> QLabel:
     made = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
+    if wrap:
+        # Otherwise one long word, such as a path, would set the width of its panel.
+        made.setMinimumWidth(1)
     if faint:
         made.setForegroundRole(QPalette.ColorRole.PlaceholderText)
     return made

@@ -47,7 +47,7 @@ def is_in_order(found):
 def test_every_group_keeps_its_name_however_the_text_is_saved(tmp_path, name, encoding):
     folder = shutil.copytree(FILES, tmp_path / "Übung 1")
     for file in [file for file in folder.rglob("*.*") if encoding != "utf-8"]:
-        text = file.read_text(encoding="utf-8").replace("\n", "\r\n")
+        text = file.read_text(encoding="utf-8").replace("\n", "\r" if encoding == "cp1252" else " \r\n")
         file.unlink()
         file.with_name(file.name.upper()).write_bytes(text.encode(encoding))
     found = described(folder / (name if encoding == "utf-8" else name.upper()))

@@ -2,7 +2,8 @@ import json
 import os
 
 import pytest
-from PySide6.QtCore import QSettings
+from PySide6.QtCore import QEvent, QSettings
+from PySide6.QtWidgets import QApplication
 
 import fem_engine as fe
 from fem_engine import cli
@@ -30,6 +31,8 @@ def user(qtbot, tmp_path, monkeypatch):
     window.files.may_discard = lambda: True
     window.close()
     window.deleteLater()
+    # No event loop is running that would do it, and windows that pile up slow every change of theme.
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
 
 @pytest.fixture

@@ -184,3 +184,15 @@ def test_a_comma_that_may_part_thousands_is_never_guessed():
         ["1.500", "2000"],
         ["0.25", "3"],
     ]
+
+
+def test_a_solid_with_one_value_all_over_its_surface_is_cut_open(user, tmp_path):
+    mesh = fe.MeshSettings(file=write_disc(tmp_path / f"{'long' * 20}.msh", dim=3, size=0.4, ElementOrder=2))
+    fe.save(fe.Project(mesh=mesh, physics=fe.General(source=6), boundary=[fe.Dirichlet(on="*")]), tmp_path / "a.toml")
+    user.open(tmp_path / "a.toml")
+    user.press("Solve")
+    assert user.find("Clip").isChecked()
+    user.press("Surface")
+    assert user.view.viewport.annotations.scale.high == pytest.approx(1, abs=0.1)
+    user.outline("Geometry")
+    assert user.workspace.inspector.page.width() <= user.workspace.inspector.viewport().width()

@@ -23,7 +23,7 @@ class Controls(QWidget):
     def __init__(self, viewing: Viewing, on_change: Callable[[], Any], on_fit: Callable[[], Any]) -> None:
         super().__init__()
         self._viewing, self._on_change, self._cuts = viewing, on_change, [0.5, 0.5, 0.5]
-        self._is_refined = False
+        self._is_refined = self._was_cut_open = False
         self._plot: Choice = Choice("Plot", "The quantity to show", lambda: viewing.show_plot(self._plot.value))
         self._plot.setPlaceholderText("Expression")
         self.expression = Field(
@@ -55,10 +55,19 @@ class Controls(QWidget):
 
     def reset(self) -> None:
         self._style.choose("Map")
+        self._was_cut_open = False
         self.tool.choose(next(iter(TOOLS)))
         self._shape.choose(MAGNIFIED)
         for box in (self._arrows, self._streamlines):
             box.setChecked(False)
+
+    def cut_open(self) -> bool:
+        """Once for a project, so that the user can go back to the surface."""
+        if self._was_cut_open or self._style.value != "Surface" or self._style.buttons["Clip"].isHidden():
+            return False
+        self._was_cut_open = True
+        self._style.choose("Clip")
+        return True
 
     def arrange(self, result: Result) -> None:
         mesh, listed = result.field.mesh, plots(result.problem)

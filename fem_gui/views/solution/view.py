@@ -81,6 +81,9 @@ class SolutionView(View):
             and self._changes("answer", request.answer)
         ):
             self._drawn = result, request.answer, request.answer.frame_of(result)
+            if _is_hidden_inside(request.answer) and self._controls.cut_open():
+                request.ask(result.problem.project, self._controls.wish(result))
+                self._controls.arrange(result)
         self._show_state()
         if self._drawn:
             self._draw(*self._drawn)
@@ -157,6 +160,12 @@ class SolutionView(View):
     def _fit(self) -> None:
         self.viewport.fit()
         self.graph.autoRange()
+
+
+def _is_hidden_inside(drawing: Drawing) -> bool:
+    """Its surface has one value, and the inside has others."""
+    values, inside = drawing.surface.values, drawing.limits
+    return values is not None and inside is not None and np.ptp(values) < 1e-6 * np.ptp([*inside[0], values[0]])
 
 
 def _scale(drawing: Drawing, frame: Frame) -> ColourScale:
