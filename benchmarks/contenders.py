@@ -60,7 +60,11 @@ def ngsolve(problem: Problem, arrays: Arrays, solver: str) -> Outcome:
     with ng.TaskManager():
         raw = meshing.Mesh(dim=problem.dim)
         raw.AddPoints(arrays.points)
-        parts = [arrays.cells[~arrays.is_stiff], arrays.cells[arrays.is_stiff]] if problem.kind == "jump" else [arrays.cells]
+        parts = (
+            [arrays.cells[~arrays.is_stiff], arrays.cells[arrays.is_stiff]]
+            if problem.kind == "jump"
+            else [arrays.cells]
+        )
         for name, cells in zip(("soft", "stiff"), parts, strict=False):
             raw.AddElements(problem.dim, raw.AddRegion(name, dim=problem.dim), cells, base=0)
         raw.AddElements(problem.dim - 1, raw.AddRegion("all", dim=problem.dim - 1), arrays.facets, base=0)
@@ -77,7 +81,11 @@ def ngsolve(problem: Problem, arrays: Arrays, solver: str) -> Outcome:
 
         name, _, coarse = solver.partition("+")
         form = ng.BilinearForm(stiffness(), symmetric=True)
-        preconditioner = None if name == "sparsecholesky" else ng.Preconditioner(form, name, **({"coarsetype": coarse} if coarse else {}))
+        preconditioner = (
+            None
+            if name == "sparsecholesky"
+            else ng.Preconditioner(form, name, **({"coarsetype": coarse} if coarse else {}))
+        )
         form.Assemble()
         source = (v[2] if problem.kind == "elasticity" else v) * ng.dx
         load, field, iterations = ng.LinearForm(source).Assemble().vec, ng.GridFunction(space), 0
@@ -90,7 +98,7 @@ def ngsolve(problem: Problem, arrays: Arrays, solver: str) -> Outcome:
             field.vec.data = form.mat.Inverse(space.FreeDofs(), inverse=name) * load
         else:
             # It stops by the preconditioned residual, which is sooner than the true one would let it.
-            krylov = ng.CGSolver(form.mat, preconditioner.mat, precision=TOLERANCE, maxsteps=2000, printrates=False)
+            krylov = ng.CGSolver(form.mat, preconditioner.mat, tol=TOLERANCE, maxiter=2000, printrates=False)
             field.vec.data = krylov * load
             iterations = krylov.GetSteps()
         seconds, start = perf_counter() - start, perf_counter()
@@ -114,7 +122,7 @@ def _ngsolve_steps(stiffness: Any, mass: Any, load: Any, free: Any, values: Any)
     for _ in range(STEPS):
         right.data = 2 * step * (load - stiffness * values)
         change.data = inverse * right
-        values.data += change / (4 * gamma * (1 - gamma))
+        values.data += (1 - gamma) / (2 * gamma) * change
         right.data = step * (load - stiffness * values)
         values.data += inverse * right
 
@@ -142,13 +150,17 @@ def scikit_fem(problem: Problem, arrays: Arrays, solver: str) -> Outcome:
 
     start, shape = perf_counter(), "Tri" if problem.dim == 2 else "Tet"
     mesh = getattr(skfem, f"Mesh{shape}")(np.ascontiguousarray(arrays.points.T), np.ascontiguousarray(arrays.cells.T))
-    basis = skfem.Basis(mesh, getattr(skfem, f"Element{shape}P{problem.degree}")(), intorder=max(2 * problem.degree - 2, 1))
+    basis = skfem.Basis(
+        mesh, getattr(skfem, f"Element{shape}P{problem.degree}")(), intorder=max(2 * problem.degree - 2, 1)
+    )
     assembling = perf_counter()
     matrix, load = laplace.assemble(basis), unit_load.assemble(basis)
     assembly = perf_counter() - assembling
     matrix, load, values, free = skfem.condense(matrix, load, D=basis.get_dofs())
     residuals: list[float] = []
-    values[free] = getattr(pyamg, f"{solver}_solver")(matrix).solve(load, tol=TOLERANCE, accel="cg", maxiter=500, residuals=residuals)
+    values[free] = getattr(pyamg, f"{solver}_solver")(matrix).solve(
+        load, tol=TOLERANCE, accel="cg", maxiter=500, residuals=residuals
+    )
     return Outcome(perf_counter() - start, assembly, basis.N, values[: len(arrays.points)].mean(), len(residuals) - 1)
 
 
@@ -160,10 +172,15 @@ CONTENDERS: dict[str, Callable[[Problem, Arrays, str], Outcome]] = {
 
 
 def solvers_for(contender: str, problem: Problem) -> list[str]:
+    """The likeliest first, so that the others can be stopped early."""
     if contender != "NGSolve":
-        return ["auto"] if contender == "Hatfield" else ["smoothed_aggregation", "ruge_stuben"]
+        return (
+            ["auto"]
+            if contender == "Hatfield"
+            else ["ruge_stuben", "smoothed_aggregation"][:: 1 if problem.degree == 1 else -1]
+        )
     if problem.kind in ("transient", "eigen"):
         return ["sparsecholesky"]
     if problem.kind == "elasticity":
         return ["bddc", "sparsecholesky"]
-    return ["bddc+h1amg", "bddc"] * (problem.degree > 1) + ["h1amg", "sparsecholesky"]
+    return ["bddc", "bddc+h1amg"][:: 1 if problem.dim == 2 else -1] * (problem.degree > 1) + ["h1amg", "sparsecholesky"]

@@ -24,13 +24,13 @@ class Problem(NamedTuple):
 
 
 POISSON = {
-    "P1 triangles": Problem("poisson", "triangle", 1, 1_000_000),
-    "P2 triangles": Problem("poisson", "triangle", 2, 250_000),
-    "P1 tetrahedra": Problem("poisson", "tetra", 1, 400_000),
-    "P2 tetrahedra": Problem("poisson", "tetra", 2, 70_000),
+    "P1 triangles": Problem("poisson", "triangle", 1, 500_000),
+    "P2 triangles": Problem("poisson", "triangle", 2, 100_000),
+    "P1 tetrahedra": Problem("poisson", "tetra", 1, 220_000),
+    "P2 tetrahedra": Problem("poisson", "tetra", 2, 30_000),
 }
 OTHERS = {
-    "Q2 hexahedra": Problem("poisson", "hexahedron", 2, 36_000),
+    "Q2 hexahedra": Problem("poisson", "hexahedron", 2, 22_000),
     "Jump of 1e6": Problem("jump", "triangle", 2, 100_000),
     "Elasticity": Problem("elasticity", "tetra", 2, 10_000),
     "100 time steps": Problem("transient", "triangle", 2, 50_000),
@@ -39,8 +39,8 @@ OTHERS = {
 TENFOLD = {
     "P1 triangles": (100_000, 1_000_000),
     "P2 triangles": (25_000, 250_000),
-    "P1 tetrahedra": (100_000, 1_000_000),
-    "P2 tetrahedra": (14_000, 130_000),
+    "P1 tetrahedra": (40_000, 400_000),
+    "P2 tetrahedra": (12_000, 130_000),
 }
 
 
@@ -92,4 +92,6 @@ def _generate(path: Path, cell: str, vertices: int) -> None:
     cells, facets = ((nodes[0].reshape(len(own[0]), -1) - 1).astype(np.int32) for _, own, nodes in found)
     gmsh.finalize()
     is_stiff = np.floor(4 * points[cells].mean(axis=1)).sum(axis=1) % 2 == 0
-    np.savez(path.with_suffix(".npz"), points=np.ascontiguousarray(points), cells=cells, facets=facets, is_stiff=is_stiff)
+    np.savez(
+        path.with_suffix(".npz"), points=np.ascontiguousarray(points), cells=cells, facets=facets, is_stiff=is_stiff
+    )

@@ -4,7 +4,6 @@ import json
 import os
 import subprocess
 import sys
-from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import median
@@ -14,33 +13,34 @@ from benchmarks.contenders import CONTENDERS, Outcome
 from benchmarks.problems import Problem, arrays, mesh_path
 
 
-
 class Trial(NamedTuple):
     solver: str
     outcome: Outcome
     """With the median of each time."""
     memory: float
     """The peak of the whole process during its first solve, in bytes."""
-    memory_at_rest: float
 
 
 def trial(contender: str, problem: Problem, solver: str, repeats: int, patience: float | None = None) -> Trial | None:
-    """None if its first solve takes longer than `patience` seconds, or fails."""
+    """None if its warm-up or its first solve takes longer than `patience` seconds, or fails."""
     for vertices in (problem.vertices, _warm_up_vertices(problem)):
         mesh_path(problem.cell, vertices)
     command = [sys.executable, "-m", "benchmarks.trial", json.dumps([contender, problem, solver, repeats])]
     threads = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "2")
-    with subprocess.Popen(command, stdout=subprocess.PIPE, env=os.environ | threads) as process, ThreadPoolExecutor() as pool:
+    with (
+        subprocess.Popen(command, stdout=subprocess.PIPE, env=os.environ | threads) as process,
+        ThreadPoolExecutor() as pool,
+    ):
         assert process.stdout
         lines = (json.loads(line) for line in process.stdout if line.startswith(b"["))
         try:
-            (at_rest,), first = next(lines), pool.submit(next, lines).result(patience)
-        except (TimeoutError, StopIteration):
+            _, first = (pool.submit(next, lines).result(patience) for _ in range(2))
+        except (TimeoutError, RuntimeError):
             process.kill()
             return None
         outcomes = [Outcome(*row[1:]) for row in (first, *lines)]
     seconds, assembly = (median(outcome[column] for outcome in outcomes) for column in range(2))
-    return Trial(solver, outcomes[0]._replace(seconds=seconds, assembly=assembly), first[0], at_rest)
+    return Trial(solver, outcomes[0]._replace(seconds=seconds, assembly=assembly), first[0])
 
 
 def _warm_up_vertices(problem: Problem) -> int:
@@ -54,7 +54,7 @@ def _memory(key: str) -> int:
 
 def _run(contender: str, problem: Problem, solver: str, repeats: int) -> None:
     CONTENDERS[contender](problem, arrays(problem.cell, _warm_up_vertices(problem)), solver)
-    print([_memory("VmRSS")], flush=True)
+    print([], flush=True)
     Path("/proc/self/clear_refs").write_text("5")
     mesh = arrays(problem.cell, problem.vertices)
     for _ in range(repeats):

@@ -4,28 +4,51 @@ from collections.abc import Callable
 from functools import cache, wraps
 from typing import Any, ParamSpec, TypeVar
 
+import numpy as np
 from numpy.typing import NDArray
 
+from fem_engine.progress import announce
+
 Array = NDArray[Any]
+COMPILING = "Compiling, once for this install"
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
 
 
+def unsigned(indices: Array) -> Array:
+    """For a kernel, which would otherwise test each index for being negative."""
+    return np.ascontiguousarray(indices, dtype=np.int32).view(np.uint32)
+
+
 def kernel(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
-    """Compile `function` with Numba, cached on disk.
+    """Compile `function` with Numba, cached on disk. Sums may be reordered, so that they can be vectorised.
 
     Numba is imported at the first call, so that the window can hold meshes and solutions without paying for it.
     """
 
     @cache
     def compiled() -> Callable[_Arguments, _Result]:
-        import numba
-
-        return numba.njit(cache=True, nogil=True)(function)
+        return _compiler()(function)
 
     @wraps(function)
     def call(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Result:
         return compiled()(*arguments, **keywords)
 
     return call
+
+
+@cache
+def _compiler() -> Any:
+    import numba
+    from numba.core import event
+
+    class Announcer(event.Listener):
+        def on_start(self, _: Any) -> None:
+            announce(COMPILING)
+
+        def on_end(self, _: Any) -> None:
+            announce(None)
+
+    event.register("numba:compile", Announcer())
+    return numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "contract"})

@@ -19,7 +19,11 @@ from pydantic import (
 )
 from pydantic_core import PydanticCustomError
 
+from fem_engine.rows import Rows, as_tuples
+
 POSITIVE = (0, inf)
+
+_LONGEST_TUPLE = 1000
 
 
 def expecting(wanted: str) -> WrapValidator:
@@ -30,6 +34,23 @@ def expecting(wanted: str) -> WrapValidator:
             return handler(as_tuples(value))
         except ValidationError:
             raise PydanticCustomError("expecting", f"Input should be {wanted}") from None
+
+    return WrapValidator(validate)
+
+
+def or_array(kinds: str, axes: int) -> WrapValidator:
+    """Keep a long NumPy array whose type is among `kinds`. Checking each of a million numbers would take seconds."""
+
+    def validate(value: Any, handler: Any) -> Any:
+        array = value.array if isinstance(value, Rows) else value
+        if (
+            isinstance(array, np.ndarray)
+            and array.ndim == axes
+            and array.dtype.kind in kinds
+            and len(array) > _LONGEST_TUPLE
+        ):
+            return value if isinstance(value, Rows) else Rows(array)
+        return handler(as_tuples(array))
 
     return WrapValidator(validate)
 
@@ -110,10 +131,3 @@ class Description(BaseModel):
 
 def as_names(names: str | tuple[str, ...] | None) -> tuple[str, ...]:
     return (names,) if isinstance(names, str) else names or ()
-
-
-def as_tuples(value: Any) -> Any:
-    """Nested lists as nested tuples."""
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    return tuple(map(as_tuples, value)) if isinstance(value, list | tuple) else value

@@ -21,7 +21,11 @@ def run(application: QApplication, path: Path | None) -> int:
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     window = MainWindow(QSettings("Hatfield", "Hatfield"))
     sys.excepthook = window.report_exception
+
+    def begin() -> None:
+        if not window.document.is_open and not window.files.offer_recovery() and path:
+            window.files.open(path)
+
+    window.loaded.connect(begin)
     window.show()
-    if not window.files.offer_recovery() and path:
-        window.files.open(path)
     return application.exec()

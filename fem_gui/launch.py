@@ -1,5 +1,6 @@
 """The `hatfield` command. Qt is loaded only when the window is wanted."""
 
+import gc
 import sys
 from functools import partial
 from pathlib import Path
@@ -9,9 +10,13 @@ from fem_gui.display import start_qt
 
 
 def main() -> int:
+    # Importing makes many objects and no rubbish, and the collector would search them all again and again.
+    gc.set_threshold(100_000)
     arguments = sys.argv[1:]
     if len(arguments) > 1 or (arguments and (arguments[0] in cli.COMMANDS or arguments[0].startswith("-"))):
-        return cli.main(arguments)
+        status = cli.main(arguments)
+        gc.freeze()
+        return status
     path = Path(arguments[0]) if arguments else None
     application = start_qt(give_up=partial(_without_window, path))
 

@@ -9,15 +9,16 @@ from scipy.sparse import csr_array
 
 from fem_engine.arrays import Array
 from fem_engine.assembly.field import Field
-from fem_engine.assembly.local import element_matrices, element_vectors
+from fem_engine.assembly.local import element_blocks, element_vectors
 from fem_engine.assembly.space import Space
-from fem_engine.assembly.sparsity import add_to, empty_matrix
+from fem_engine.assembly.sparsity import Scatter, empty_matrix
 from fem_engine.elements.cells import Cell
 from fem_engine.elements.quadrature import RULES, Rule
 from fem_engine.forms import Form, Load, Part, Term
 from fem_engine.mesh.mesh import Block, Selection
 from fem_engine.mesh.sample import Sample, Spot, samples
 from fem_engine.progress import report
+from fem_engine.threads import meanwhile
 
 _Part = TypeVar("_Part", Term, Load, Part)
 
@@ -76,14 +77,35 @@ def assemble_matrix(
     like: csr_array | None = None,
 ) -> csr_array:
     """`like` is another matrix of the space, whose pattern is shared."""
+    return assemble_system(space, changed(integrals, lambda form: Form(form.terms)), quadrature, state, like)[0]
+
+
+def assemble_system(
+    space: Space,
+    integrals: Sequence[Integral],
+    quadrature: Quadrature,
+    state: Field | None = None,
+    like: csr_array | None = None,
+) -> tuple[csr_array, Array]:
+    """The matrix and the load, in one pass over the cells. One core adds a sample while another makes the next."""
     report("Assembling")
-    matrix, done = empty_matrix(space) if like is None else with_entries(like, np.zeros(like.nnz)), 0
-    for over, form in integrals:
-        for sample, terms in quadrature.cover(space, over, form.terms):
-            add_to(matrix, space.unknowns(sample.block, sample.rows), element_matrices(space, sample, terms, state))
-            done += len(sample.rows)
-            report("Assembling", done / space.mesh.cell_count)
-    return matrix
+    matrix = empty_matrix(space) if like is None else with_entries(like, np.zeros(like.nnz))
+    load, done, scatter = np.zeros(space.size), 0, Scatter(matrix, space.dof_count)
+    with meanwhile() as hand_over:
+        for over, form in integrals:
+            for sample, parts in quadrature.cover(space, over, form.parts):
+                if loads := [part for part in parts if isinstance(part, Load)]:
+                    _add_vectors(load, space, sample, element_vectors(space, sample, loads, state))
+                if terms := [part for part in parts if isinstance(part, Term)]:
+                    dofs = space.dofs(sample.block).take(sample.rows, axis=0)
+                    hand_over(scatter.add, dofs, element_blocks(space, sample, terms, state))
+                done += len(sample.rows)
+                report("Assembling", done / space.mesh.cell_count)
+    return matrix, load
+
+
+def _add_vectors(vector: Array, space: Space, sample: Sample, vectors: Array) -> None:
+    np.add.at(vector, space.unknowns(sample.block, sample.rows).ravel(), vectors.ravel())
 
 
 def with_entries(like: csr_array, entries: Array) -> csr_array:
@@ -100,7 +122,7 @@ def assemble_residual(state: Field, integrals: Sequence[Integral], quadrature: Q
     """a(u, v) - l(v) for each basis function v."""
     vector = np.zeros(state.space.size)
     for sample, residuals in element_residuals(state, integrals, quadrature):
-        np.add.at(vector, state.space.unknowns(sample.block, sample.rows).ravel(), residuals.ravel())
+        _add_vectors(vector, state.space, sample, residuals)
     return vector
 
 

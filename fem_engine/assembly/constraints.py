@@ -7,6 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from fem_engine.arrays import Array
+from fem_engine.sparse import submatrix
 
 # The penalty is this many powers of ten above the largest entry, and its error as many below the solution.
 _PENALTY_DECADES = 10
@@ -30,7 +31,7 @@ def eliminate(matrix: csr_array, load: Array, fixed: Fixed) -> System:
     known, is_free = np.zeros(len(load)), np.ones(len(load), dtype=bool)
     known[fixed.unknowns], is_free[fixed.unknowns] = fixed.values, False
     free = np.flatnonzero(is_free)
-    return System(matrix[free][:, free], (load - matrix @ known)[free], free)
+    return System(submatrix(matrix, free, free), (load - matrix @ known if known.any() else load)[free], free)
 
 
 def replace(matrix: csr_array, load: Array, fixed: Fixed) -> System:

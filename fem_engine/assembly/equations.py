@@ -11,13 +11,14 @@ from fem_engine.assembly.assemble import (
     Quadrature,
     assemble_matrix,
     assemble_residual,
-    assemble_vector,
+    assemble_system,
     changed,
     with_entries,
 )
 from fem_engine.assembly.field import Field
 from fem_engine.assembly.space import Space
 from fem_engine.forms import Form, Part, is_nonlinear
+from fem_engine.sparse import times
 
 
 def _changes(part: Part) -> bool:
@@ -36,12 +37,12 @@ class Equations:
         """In time."""
         # Overflow is reported by the solver, which finds the entries that are not finite.
         with np.errstate(over="ignore", invalid="ignore"):
-            self._load = assemble_vector(space, constant, quadrature)
-            self._matrices: dict[int, csr_array] = {}
-            for rate in range(self.order + 1):
+            stiffness, self._load = assemble_system(space, changed(constant, lambda form: form.at_rate(0)), quadrature)
+            self._matrices = {0: stiffness}
+            for rate in range(1, self.order + 1):
                 own = [Integral(over, form.at_rate(rate)) for over, form in constant]
-                if not rate or any(form.terms for _, form in own):
-                    self._matrices[rate] = assemble_matrix(space, own, quadrature, like=self._matrices.get(0))
+                if any(form.terms for _, form in own):
+                    self._matrices[rate] = assemble_matrix(space, own, quadrature, like=stiffness)
 
     @property
     def pattern(self) -> csr_array:
@@ -57,8 +58,8 @@ class Equations:
         with np.errstate(over="ignore", invalid="ignore"):
             residual = assemble_residual(state, self._changing, self._quadrature) - self._load
             for rate, values in enumerate((state.values, *state.rates)):
-                if rate in self._matrices:
-                    residual += self._matrices[rate] @ values
+                if rate in self._matrices and values.any():
+                    residual += times(self._matrices[rate], values)
         return residual
 
     def jacobian(self, state: Field, weights: Sequence[float] = (1.0,)) -> csr_array:

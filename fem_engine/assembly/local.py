@@ -6,7 +6,7 @@ so all the matrices of a sample come from one matrix product.
 
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import product
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ import numpy as np
 from fem_engine.arrays import Array
 from fem_engine.assembly.field import Field
 from fem_engine.assembly.space import Space
+from fem_engine.elements.element import Element
 from fem_engine.forms import Load, Part, Term
 from fem_engine.mesh.sample import Sample
 
@@ -22,13 +23,20 @@ _Derivatives = tuple[tuple[int, ...], ...]
 
 def element_matrices(space: Space, sample: Sample, terms: Sequence[Term], state: Field | None = None) -> Array:
     """[cell, test unknown, trial unknown]. `state` gives the time and the solution, for coefficients that use them."""
-    cells, functions, components = len(sample.rows), len(space.element(sample.block).dofs), space.components
-    matrices = np.zeros((cells, functions, components, functions, components))
-    basis = space.in_carrier(sample)
-    for (test, trial), factors in _factors(sample, terms, state).items():
+    blocks = element_blocks(space, sample, terms, state)
+    return blocks.transpose(2, 3, 0, 4, 1).reshape(len(sample.rows), *[blocks.shape[-1] * space.components] * 2)
+
+
+def element_blocks(space: Space, sample: Sample, terms: Sequence[Term], state: Field | None) -> Array:
+    """The same as [test component, trial component, cell, test function, trial function]."""
+    functions, basis, blocks = len(space.element(sample.block).dofs), space.in_carrier(sample), {}
+    for components, factors in _factors(sample, terms, state).items():
         block = _integrate(space, sample, factors)
-        matrices[:, :, test, :, trial] = block if basis is None else basis.transpose(0, 2, 1) @ block @ basis
-    return matrices.reshape(cells, functions * components, -1)
+        blocks[components] = block if basis is None else basis.transpose(0, 2, 1) @ block @ basis
+    if space.components == 1 and blocks:
+        return blocks[0, 0][None, None]
+    zero, every = np.zeros((len(sample.rows), functions, functions)), range(space.components)
+    return np.array([[blocks.get((test, trial), zero) for trial in every] for test in every])
 
 
 def element_vectors(space: Space, sample: Sample, loads: Sequence[Load], state: Field | None = None) -> Array:
@@ -50,23 +58,34 @@ def _factors(
     variables = sample.variables(names) if state is None else state.variables(names, sample)
     weighted = {coefficient: coefficient.evaluate(variables) * sample.scale for coefficient in {p[0] for p in parts}}
     for part in parts:
-        operands = part[1:]
-        for choice in product(*(sample.chain_rule(operand.derivative).items() for operand in operands)):
-            factor = weighted[part.coefficient]
-            for _, by in choice:
-                factor = factor * by
-            own, key = factors[tuple(operand.component for operand in operands)], tuple(along for along, _ in choice)
+        products: dict[_Derivatives, Any] = {(): weighted[part.coefficient]}
+        for operand in part[1:]:
+            chain = sample.chain_rule(operand.derivative).items()
+            products = {(*key, along): factor * by for key, factor in products.items() for along, by in chain}
+        for key, factor in products.items():
+            own = factors[tuple(operand.component for operand in part[1:])]
             own[key] = own[key] + factor if key in own else factor
     return factors
 
 
 def _integrate(space: Space, sample: Sample, factors: dict[_Derivatives, Any]) -> Array:
     assert sample.weights is not None
-    carrier, tensors = space.carrier(sample.block), []
-    tables = {along: carrier.tabulate(sample.reference[0], along) for along in set().union(*factors)}
-    for derivatives, factor in factors.items():
+    rule = sample.reference[0].tobytes(), sample.weights.tobytes()
+    tensor = _reference_tensor(
+        space.carrier(sample.block), rule, tuple((key, f.shape[1]) for key, f in factors.items())
+    )
+    stacked = np.concatenate([factor.T for factor in factors.values()])
+    return (stacked.T @ tensor.reshape(len(tensor), -1)).reshape(len(sample.rows), *tensor.shape[1:])
+
+
+@lru_cache(maxsize=32)
+def _reference_tensor(carrier: Element, rule: tuple[bytes, bytes], rows: tuple[tuple[_Derivatives, int], ...]) -> Array:
+    """[factor and point, test function, trial function]. `rows` gives each factor's derivatives and count of points."""
+    weights, tensors = np.frombuffer(rule[1]), []
+    points = np.frombuffer(rule[0]).reshape(len(weights), -1)
+    for derivatives, count in rows:
         subscripts = "p,pi,pj->pij" if len(derivatives) == 2 else "p,pi->pi"
-        tensor = np.einsum(subscripts, sample.weights, *(tables[along] for along in derivatives))
+        tensor = np.einsum(subscripts, weights, *(carrier.tabulate(points, along) for along in derivatives))
         # A factor that is constant in each cell leaves the quadrature to the reference cell.
-        tensors.append(tensor.sum(axis=0, keepdims=True) if factor.shape[1] == 1 else tensor)
-    return np.tensordot(np.hstack(list(factors.values())), np.concatenate(tensors), axes=1)
+        tensors.append(tensor.sum(axis=0, keepdims=True) if count == 1 else tensor)
+    return np.concatenate(tensors)

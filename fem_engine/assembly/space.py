@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 from scipy.sparse import csr_array, eye_array, kron
 
-from fem_engine.arrays import Array
+from fem_engine.arrays import Array, kernel, unsigned
 from fem_engine.elements import polynomials
 from fem_engine.elements.element import Element
 from fem_engine.elements.library import Family, lagrange
 from fem_engine.expressions.tree import ZERO, Expression
+from fem_engine.mesh.locality import cells_along_curve, first_met
 from fem_engine.mesh.mesh import Block, Mesh, Selection
 from fem_engine.mesh.numbering import number_dofs
 from fem_engine.mesh.refine import node_positions
@@ -29,10 +30,37 @@ class Space:
     """For each block, [cell, function]"""
     dof_count: int
     components: int = 1
+    sequence: Array | None = None
+    """The order of the cells that its degrees of freedom follow, if they have been renumbered for speed."""
+    renumbered: Array | None = None
+    """[degree of freedom as a user sees it numbered]: its number here"""
 
     @staticmethod
     def on(mesh: Mesh, family: Family, components: int = 1) -> Space:
         return Space(mesh, family, *number_dofs(mesh, [family.on(block.cell) for block in mesh.blocks]), components)
+
+    def localised(self) -> Space:
+        """The same space, in which neighbours have near numbers."""
+        sequence = cells_along_curve(self.mesh)
+        new = first_met(replace(self, sequence=sequence).dofs_in_sequence(), self.dof_count)
+        return replace(self, block_dofs=[new.take(dofs) for dofs in self.block_dofs], sequence=sequence, renumbered=new)
+
+    @property
+    def all_cells(self) -> Selection:
+        """In the order that is fastest to assemble."""
+        return self.mesh.everything if self.sequence is None else Selection(self.sequence)
+
+    def dofs_in_sequence(self) -> list[Array]:
+        if self.sequence is None:
+            return self.block_dofs
+        rows = [self.sequence[block.first : block.first + len(block)] - block.first for block in self.mesh.blocks]
+        return [dofs.take(own, axis=0) for dofs, own in zip(self.block_dofs, rows, strict=True)]
+
+    def as_shown(self, values: Array) -> Array:
+        """[unknown, ...] in the order that a user sees: vertices first, as the mesh has them."""
+        if self.renumbered is None:
+            return values.copy()
+        return values.reshape(self.dof_count, -1)[self.renumbered].reshape(values.shape)
 
     @property
     def size(self) -> int:
@@ -56,9 +84,9 @@ class Space:
     def dofs(self, block: Block) -> Array:
         return self.block_dofs[self.mesh.blocks.index(block)]
 
-    def unknowns(self, block: Block, rows: Array | slice = slice(None)) -> Array:
+    def unknowns(self, block: Block, rows: Array | None = None) -> Array:
         """[cell, function and component]"""
-        dofs = self.dofs(block)[rows]
+        dofs = self.dofs(block) if rows is None else self.dofs(block).take(rows, axis=0)
         if self.components == 1:
             return dofs
         return (dofs[..., None] * self.components + np.arange(self.components, dtype=np.int32)).reshape(len(dofs), -1)
@@ -71,8 +99,9 @@ class Space:
 
     def support(self, unknowns: Array) -> Array:
         """The cells on which the basis function of any of `unknowns` is not zero."""
-        dofs = unknowns // self.components
-        return np.flatnonzero(np.concatenate([np.isin(own, dofs).any(axis=1) for own in self.block_dofs]))
+        is_wanted = np.zeros(self.dof_count, dtype=bool)
+        is_wanted[unknowns // self.components] = True
+        return np.flatnonzero(np.concatenate([reduce(np.logical_or, is_wanted.take(own).T) for own in self.block_dofs]))
 
     def carrier(self, block: Block) -> Element:
         """The mapped element whose basis spans this one's on each cell: itself, unless it is nonparametric."""
@@ -124,31 +153,33 @@ class Space:
 
     def evaluate(self, values: Array, sample: Sample, derivative: tuple[int, ...] = ()) -> Array:
         """The scalar function with the coefficients `values` [dof], or a derivative of it, as [cell, point]."""
-        coefficients = values[self.dofs(sample.block)[sample.rows]]
+        coefficients = values[self.dofs(sample.block).take(sample.rows, axis=0)]
         if (basis := self.in_carrier(sample)) is not None:
             coefficients = np.einsum("ckf,cf->ck", basis, coefficients)
         carrier = self.carrier(sample.block)
         parts = [f * sample.combine(carrier, coefficients, along) for along, f in sample.chain_rule(derivative).items()]
         return sum(parts, start=np.zeros(sample.size))
 
+    @cached_property
+    def vertex_unknowns(self) -> Array:
+        """In increasing order. The space must be conforming."""
+        shown = np.arange(len(self.mesh.vertices))
+        dofs = shown if self.renumbered is None else np.sort(self.renumbered[shown])
+        return (dofs[:, None] * self.components + np.arange(self.components)).ravel()
+
     def from_linear(self) -> csr_array:
-        """[unknown, unknown at a vertex]: the linear or multilinear functions. The space must be conforming."""
-        vertex_numbers = np.zeros(len(self.mesh.points), dtype=np.int32)
-        vertex_numbers[self.mesh.vertices] = np.arange(len(self.mesh.vertices))
-        width = max(block.corners.shape[1] for block in self.mesh.blocks)
-        columns, weights = np.zeros((self.dof_count, width), dtype=np.int32), np.zeros((self.dof_count, width))
-        for block, dofs in zip(self.mesh.blocks, self.block_dofs, strict=True):
-            table = lagrange(block.cell, 1).tabulate(self.element(block).nodes).round(14)
-            # Any one cell that has the degree of freedom gives its row.
-            places = np.full(self.dof_count, -1)
-            places[dofs.ravel()] = np.arange(dofs.size)
-            own = np.flatnonzero(places >= 0)
-            cells, functions = np.divmod(places[own], dofs.shape[1])
-            weights[own] = np.pad(table, [(0, 0), (0, width - table.shape[1])])[functions]
-            columns[own, : table.shape[1]] = vertex_numbers[block.corners[cells]]
-        starts = np.arange(0, weights.size + 1, width, dtype=np.int32)
-        matrix = csr_array((weights.ravel(), columns.ravel(), starts), shape=(self.dof_count, len(self.mesh.vertices)))
-        matrix.eliminate_zeros()
+        """[unknown, place among `vertex_unknowns`]: the linear or multilinear functions."""
+        places, vertices = np.zeros(self.dof_count, dtype=np.int32), self.vertex_unknowns[:: self.components]
+        places[vertices // self.components] = np.arange(len(vertices))
+        tables = [lagrange(element.cell, 1).tabulate(element.nodes).round(14) for element in self.elements]
+        starts = np.zeros(self.dof_count + 1, dtype=np.int32)
+        for dofs, table in zip(self.block_dofs, tables, strict=True):
+            starts[1:][dofs] = np.count_nonzero(table, axis=1)
+        np.cumsum(starts, out=starts)
+        columns, weights = np.empty(starts[-1], dtype=np.int32), np.empty(starts[-1])
+        for dofs, table in zip(self.block_dofs, tables, strict=True):
+            _enter_rows(unsigned(dofs), np.array(table), places, starts, columns, weights)
+        matrix = csr_array((weights, columns, starts), shape=(self.dof_count, len(vertices)))
         return matrix if self.components == 1 else csr_array(kron(matrix, eye_array(self.components), format="csr"))
 
     def rigid_motions(self, centres: Array | float = 0.0) -> Array:
@@ -162,3 +193,15 @@ class Space:
             arms = self.positions - centres
             motions.append(motions[b] * arms[:, a] - motions[a] * arms[:, b])
         return np.column_stack(motions).astype(float)
+
+
+@kernel
+def _enter_rows(dofs: Array, table: Array, places: Array, starts: Array, columns: Array, weights: Array) -> None:
+    """`table` is [function, corner]. Every cell that has a degree of freedom gives it the same row."""
+    for cell in range(len(dofs)):
+        for function in range(len(table)):
+            end = starts[dofs[cell, function]]
+            for corner in range(table.shape[1]):
+                if table[function, corner]:
+                    columns[end], weights[end] = places[dofs[cell, corner]], table[function, corner]
+                    end += 1

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ from fem_engine.elements.cells import Cell, Entity, Point
 from fem_engine.elements.quadrature import Rule, gauss
 
 _MEAN_DEGREE = 7
+_MOST_NUMBERS_KEPT = 1000
 
 
 class Dof(NamedTuple):
@@ -50,7 +51,9 @@ class Element:
 
     def tabulate(self, points: Array, derivative: tuple[int, ...] = ()) -> Array:
         """The basis at `points` [..., axis] as [..., function], differentiated along each axis in `derivative`."""
-        return polynomials.evaluate(self.space, points, derivative) @ self._coefficients
+        if points.size > _MOST_NUMBERS_KEPT or points.dtype != float:
+            return polynomials.evaluate(self.space, points, derivative) @ self._coefficients
+        return _kept_table(self, points.tobytes(), points.shape, derivative)
 
     @cached_property
     def _coefficients(self) -> Array:
@@ -96,3 +99,13 @@ class Element:
         """The degrees of freedom on each facet, its edges and vertices included, [facet, dof]."""
         corners = [set(self.cell.entities(dof.entity[0])[dof.entity[1]]) for dof in self.dofs]
         return np.array([[i for i, own in enumerate(corners) if own <= set(facet)] for facet in self.cell.facets])
+
+
+@lru_cache(maxsize=256)
+def _kept_table(element: Element, points: bytes, shape: tuple[int, ...], derivative: tuple[int, ...]) -> Array:
+    """Every sample of a mesh asks for the same few."""
+    table = (
+        polynomials.evaluate(element.space, np.frombuffer(points).reshape(shape), derivative) @ element._coefficients
+    )
+    table.flags.writeable = False
+    return table

@@ -6,7 +6,8 @@ from math import sqrt
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import roots_jacobi
+import scipy
+from numpy.polynomial.legendre import leggauss
 
 from fem_engine.arrays import Array
 from fem_engine.elements import polynomials
@@ -72,7 +73,7 @@ def _product(cell: Cell, count: int) -> Rule:
     points, weights = np.zeros((1, 0)), np.ones(1)
     for axis in range(cell.dim):
         collapsed = axis if cell.is_simplex else 0
-        roots, shares = roots_jacobi(count, collapsed, 0)
+        roots, shares = scipy.special.roots_jacobi(count, collapsed, 0) if collapsed else leggauss(count)
         along = (roots + 1) / 2
         layers = [np.column_stack([points * (1 - t if cell.is_simplex else 1), np.full(len(points), t)]) for t in along]
         points, weights = np.vstack(layers), np.outer(shares / 2 ** (collapsed + 1), weights).ravel()

@@ -5,7 +5,7 @@ from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import special
+import scipy
 
 
 class Function(NamedTuple):
@@ -44,8 +44,8 @@ FUNCTIONS: dict[str, Function] = {
     "max": Function(lambda *values: reduce(np.maximum, values), None),
     "floor": Function(np.floor),
     "mod": Function(np.mod, 2),
-    "erf": Function(special.erf),
-    "besselj": Function(special.jv, 2),
+    "erf": Function(lambda x: scipy.special.erf(x)),
+    "besselj": Function(lambda n, x: scipy.special.jv(n, x), 2),
     "where": Function(_where, 3),
 }
 

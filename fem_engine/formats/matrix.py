@@ -3,7 +3,8 @@
 from pathlib import Path
 
 import numpy as np
-from scipy import io, sparse
+import scipy
+from scipy import sparse
 
 from fem_engine.arrays import Array
 from fem_engine.errors import InputError
@@ -23,10 +24,10 @@ def write_matrix(path: Path, matrix: sparse.csr_array) -> None:
         elif suffix == ".npy":
             np.save(file, matrix.toarray())
         else:
-            io.mmwrite(file, matrix, symmetry="general")
+            scipy.io.mmwrite(file, matrix, symmetry="general")
 
 
 def write_vector(path: Path, vector: Array) -> None:
     """NumPy's .npy or, under any other extension, Matrix Market."""
     with replacing(path) as scratch, scratch.open("wb") as file:
-        np.save(file, vector) if path.suffix.lower() == ".npy" else io.mmwrite(file, vector[:, None])
+        np.save(file, vector) if path.suffix.lower() == ".npy" else scipy.io.mmwrite(file, vector[:, None])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from fem_engine.arrays import Array
 from fem_engine.errors import InputError, point_text
@@ -71,7 +71,7 @@ def _corners(content: bytes) -> Array:
 
 def _merged(corners: Array) -> tuple[Array, Array]:
     points, numbers = np.unique(corners.reshape(-1, 3), axis=0, return_inverse=True)
-    near = KDTree(points).query_pairs(_SAME_POINT * np.ptp(points, axis=0).max(), output_type="ndarray")
+    near = scipy.spatial.KDTree(points).query_pairs(_SAME_POINT * np.ptp(points, axis=0).max(), output_type="ndarray")
     _, groups = linked_groups(near, len(points))
     triangles = groups[numbers].reshape(-1, 3)
     triangles = triangles[(triangles != np.roll(triangles, 1, axis=1)).all(axis=1)]

@@ -7,7 +7,7 @@ from pathlib import Path
 from xml.etree.ElementTree import Element as Tag
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from fem_engine.arrays import Array, kernel
 from fem_engine.errors import InputError
@@ -191,7 +191,7 @@ def _boundary_files(path: Path) -> list[Path]:
 
 def _add_boundaries(contents: Contents, other: Contents) -> bool:
     """The two files may number their points differently."""
-    distances, places = KDTree(contents.points).query(other.points)
+    distances, places = scipy.spatial.KDTree(contents.points).query(other.points)
     # Where nodes coincide, only the numbers can tell them apart.
     if np.array_equal(contents.points, other.points):
         places = np.arange(len(places))

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from fem_engine.arrays import Array
 from fem_engine.errors import InputError, point_text
@@ -160,11 +160,11 @@ def _distinct(curves: list[Curve], size: float) -> list[Curve]:
 
 def _joints(ends: Array, size: float, notes: list[str]) -> Array:
     """[end]: a number that the ends which meet have in common."""
-    near = KDTree(ends).query_pairs(_SAME_POINT * size, output_type="ndarray")
+    near = scipy.spatial.KDTree(ends).query_pairs(_SAME_POINT * size, output_type="ndarray")
     _, joints = linked_groups(near, len(ends))
     loose = np.flatnonzero(np.bincount(joints)[joints] == 1)
     if len(loose) > 1:
-        gaps, nearest = (found[:, 1] for found in KDTree(ends[loose]).query(ends[loose], k=2))
+        gaps, nearest = (found[:, 1] for found in scipy.spatial.KDTree(ends[loose]).query(ends[loose], k=2))
         own = np.arange(len(loose))
         closes = (
             (nearest[nearest] == own)

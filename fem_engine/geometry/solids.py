@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from fem_engine.errors import InputError
 from fem_engine.files import read_bytes
@@ -236,7 +236,7 @@ def _from_shells(gmsh: Any, figure: Figure, cuts_smooth_sides: bool) -> Body:
     model.mesh.addNodes(2, surface, 1 + np.arange(len(shells.points)), shells.points.ravel())
     model.mesh.addElementsByType(surface, 2, [], 1 + shells.triangles.ravel())
     model.mesh.classifySurfaces(np.radians(SHARP_DEGREES), True, cuts_smooth_sides, np.radians(SHARP_DEGREES))
-    faces, tree = defaultdict(list), KDTree(shells.points)
+    faces, tree = defaultdict(list), scipy.spatial.KDTree(shells.points)
     for number, (_, face) in enumerate(model.getEntities(2), start=1):
         corner = model.mesh.getNode(model.mesh.getElements(2, face)[2][0][0])[0]
         faces[shells.shell_of[tree.query(corner)[1]]].append(face)

@@ -38,7 +38,7 @@ def build_mesh(draft: Draft, unit: str = "m") -> Mesh:
     shapes = [CELL_TYPES[name]().cell for name in cells]
     points = _without_flat_axes(np.asarray(draft.points, dtype=float), shapes[0].dim)
 
-    sides = [nodes[:, np.array(shape.facets)] for nodes, shape in zip(cells.values(), shapes, strict=True)]
+    sides = [nodes.take(shape.facets, axis=1) for nodes, shape in zip(cells.values(), shapes, strict=True)]
     numbers, count = number_entities(sides, [part for parts in draft.boundaries.values() for part in parts])
     facet_cells, facet_sides = np.full((count, 2), -1, dtype=np.int32), np.zeros((count, 2), dtype=np.int8)
     blocks: list[Block] = []

@@ -3,7 +3,7 @@
 from itertools import combinations
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from fem_engine.arrays import Array
 from fem_engine.errors import point_text
@@ -27,7 +27,9 @@ def first_at_each_place(points: Array, shortest: float) -> Array:
     """For each point, the first of those that coincide with it."""
     distinct, places = np.unique(points, axis=0, return_inverse=True)
     reach = min(_SHARE_OF_EXTENT * np.ptp(points, axis=0).max(), _SHARE_OF_EDGE * shortest)
-    groups = linked_groups(KDTree(distinct).query_pairs(reach, output_type="ndarray"), len(distinct))[1][places]
+    groups = linked_groups(scipy.spatial.KDTree(distinct).query_pairs(reach, output_type="ndarray"), len(distinct))[1][
+        places
+    ]
     return np.unique(groups, return_index=True)[1][groups]
 
 
@@ -36,9 +38,8 @@ def coincidence_warning(mesh: Mesh) -> str | None:
     if not len(mesh.exterior):
         return None
     nodes = np.unique(np.concatenate([corners.ravel() for corners in boundary_corners(mesh, mesh.exterior)]))
-    outer = np.zeros(mesh.cell_count, dtype=bool)
-    outer[mesh.facet_cells[mesh.exterior, 0]] = True
-    shortest = min(shortest_edge(mesh.points, b.corners[outer[b.first : b.first + len(b)]]) for b in mesh.blocks)
+    outer = mesh.facet_cells[mesh.exterior, 0]
+    shortest = min(shortest_edge(mesh.points, block.corners[block.rows_of(outer)]) for block in mesh.blocks)
     firsts = first_at_each_place(mesh.points[nodes], shortest)
     shared = nodes[np.unique(firsts[firsts != np.arange(len(nodes))])]
     if not len(shared):

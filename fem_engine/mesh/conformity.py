@@ -1,15 +1,16 @@
 """Finding cells that overlap, and nodes that hang on another cell's side."""
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from fem_engine.arrays import Array
 from fem_engine.errors import InputError, point_text
 from fem_engine.mesh.coincidence import shortest_edge
 from fem_engine.mesh.locate import nearest_in
-from fem_engine.mesh.mesh import Mesh
+from fem_engine.mesh.mesh import Mesh, Selection
 from fem_engine.mesh.sample import at_centres, at_points, centres, samples
 
+_MOST_CELLS, _MOST_FACETS = 20_000, 2000
 _NEIGHBOURS = 16
 _REMEDY = "Move their nodes, or delete one of them."
 _NUDGE = 1e-6
@@ -17,9 +18,25 @@ _NUDGE = 1e-6
 
 
 def check_conformity(mesh: Mesh) -> None:
-    if mesh.points.shape[1] == mesh.dim:
+    """A large mesh is the work of a program, and is searched only where two parts of its boundary face each other."""
+    if mesh.points.shape[1] != mesh.dim:
+        return
+    if mesh.cell_count <= _MOST_CELLS and len(mesh.exterior) <= _MOST_FACETS:
         check_folds(mesh)
-        _check_boundary(mesh)
+        _check_boundary(mesh, mesh.everything.cells, mesh.exterior)
+    elif len(facing := _facing_facets(mesh)):
+        _check_boundary(mesh, np.unique(mesh.facet_cells[facing, 0]), facing[:_MOST_FACETS])
+
+
+def _facing_facets(mesh: Mesh) -> Array:
+    """Those of the boundary that look straight at a near one, unless the mesh is slit there."""
+    places, normals = np.empty((2, len(mesh.exterior), mesh.dim))
+    for sample in samples(mesh, mesh.one_side(mesh.exterior), at_centres):
+        places[sample.positions], normals[sample.positions] = sample.x[..., 0].T, sample.normals[..., 0].T
+    distances, nearest = (found[:, 1] for found in scipy.spatial.KDTree(places, balanced_tree=False).query(places, k=2))
+    gaps = np.abs(((places[nearest] - places) * normals).sum(axis=1))
+    faces = ((normals * normals[nearest]).sum(axis=1) < -0.9) & (gaps < 0.1 * distances) & (distances > mesh.rounding)
+    return mesh.exterior[np.union1d(np.flatnonzero(faces), nearest[faces])]
 
 
 def _overlap(cells: Array, place: Array, remedy: str = _REMEDY) -> InputError:
@@ -38,35 +55,43 @@ def check_folds(mesh: Mesh, remedy: str = _REMEDY) -> None:
         raise _overlap(mesh.facet_cells[facet], centres(mesh, mesh.one_side(np.array([facet])))[0], remedy)
 
 
-def _check_boundary(mesh: Mesh) -> None:
+def _check_boundary(mesh: Mesh, cells: Array, facets: Array) -> None:
     """No other cell may lie just inside the boundary, nor just outside it unless the mesh is slit there."""
-    middles, sides = centres(mesh, mesh.everything), mesh.one_side(mesh.exterior)
-    tree, facet_middles = KDTree(middles), centres(mesh, sides)
-    is_slit = KDTree(facet_middles).query(facet_middles, k=2)[0][:, 1] <= mesh.rounding
-    shortest = min(shortest_edge(mesh.points, block.corners) for block in mesh.blocks)
+    middles, sides = centres(mesh, Selection(cells)), mesh.one_side(facets)
+    tree, facet_middles = scipy.spatial.KDTree(middles), centres(mesh, sides)
+    is_slit = scipy.spatial.KDTree(facet_middles).query(facet_middles, k=2)[0][:, 1] <= mesh.rounding
+    shortest = min(shortest_edge(mesh.points, block.corners[block.rows_of(cells)]) for block in mesh.blocks)
     for is_inward in (True, False):
         # At a facet's centre and close to its corners.
         for sample in samples(
             mesh, sides, lambda _, cell: at_points(np.vstack([cell.centre, 0.97 * cell.corners + 0.03 * cell.centre]))
         ):
             places = np.moveaxis(sample.x, 0, -1)
-            steps = _NUDGE * (middles[sample.cells, None] - places)
+            steps = _NUDGE * (middles[np.searchsorted(cells, sample.cells), None] - places)
             probes = (places + steps if is_inward else places - steps).reshape(-1, mesh.dim)
             owners = np.repeat(sample.cells, sample.size[1])
             slack = 1e-3 * np.minimum(np.linalg.norm(steps, axis=2).ravel(), shortest)
-            others = _cells_at(mesh, tree, probes, owners, slack)
+            others = _cells_at(mesh, cells, tree, probes, owners, slack)
             others[np.repeat(is_slit[sample.positions], sample.size[1]) & (not is_inward)] = -1
             for probe in np.flatnonzero(others >= 0)[:1]:
-                cells = np.array([owners[probe], others[probe]])
-                raise _overlap(cells, places.reshape(probes.shape)[probe]) if is_inward else _hanging(mesh, cells)
+                pair = np.array([owners[probe], others[probe]])
+                raise _overlap(pair, places.reshape(probes.shape)[probe]) if is_inward else _hanging(mesh, pair)
 
 
-def _cells_at(mesh: Mesh, tree: KDTree, probes: Array, owners: Array, slack: Array) -> Array:
+def _cells_at(
+    mesh: Mesh, cells: Array, tree: "scipy.spatial.KDTree", probes: Array, owners: Array, slack: Array
+) -> Array:
     """For each probe a cell that holds it, other than its owner, or -1."""
-    near = tree.query(probes, k=min(_NEIGHBOURS, mesh.cell_count))[1].reshape(len(probes), -1)
+    near = cells[tree.query(probes, k=min(_NEIGHBOURS, len(cells)))[1].reshape(len(probes), -1)]
     found = np.full(len(probes), -1)
     for block in mesh.blocks:
         probe, rank = np.nonzero((near >= block.first) & (near < block.first + len(block)) & (near != owners[:, None]))
+        # Newton's method is spared for the cells whose corners lie around the probe.
+        corners = mesh.points[block.nodes[near[probe, rank] - block.first].T]
+        low, high = corners.min(axis=0), corners.max(axis=0)
+        margin = slack[probe, None] + 0.2 * block.is_curved * (high - low).max(axis=1, keepdims=True)
+        is_around = ((low - margin <= probes[probe]) & (probes[probe] <= high + margin)).all(axis=1)
+        probe, rank = probe[is_around], rank[is_around]
         if len(probe):
             reached = nearest_in(mesh, block, near[probe, rank] - block.first, probes[probe].T).x[..., 0].T
             holds = np.linalg.norm(reached - probes[probe], axis=1) <= slack[probe]

@@ -47,6 +47,10 @@ class Block:
     def corners(self) -> Array:
         return self.nodes[:, : len(self.cell.vertices)]
 
+    def rows_of(self, cells: Array) -> Array:
+        """Of those that are in this block."""
+        return cells[(cells >= self.first) & (cells < self.first + len(self))] - self.first
+
 
 class Selection(NamedTuple):
     """Some cells or, with `sides`, one side of each."""
@@ -111,16 +115,15 @@ class Mesh:
     @cached_property
     def bounds(self) -> Array:
         """[lowest or highest, axis] over the nodes in use."""
-        used = np.zeros(len(self.points), dtype=bool)
-        for block in self.blocks:
-            used[block.nodes] = True
-        return np.array([[column[used].min(), column[used].max()] for column in self.points.T]).T
+        middles = [block.nodes[:, len(block.cell.vertices) :].ravel() for block in self.blocks]
+        used = np.concatenate([self.vertices, *middles])
+        return np.array([[(own := column[used]).min(), own.max()] for column in self.points.T]).T
 
-    @property
+    @cached_property
     def extent(self) -> float:
         return float(np.linalg.norm(np.ptp(self.bounds, axis=0)))
 
-    @property
+    @cached_property
     def rounding(self) -> float:
         """How far a coordinate may be off, in a file that was written in single precision."""
         return 1e-7 * self.extent + 1e-15 * float(np.abs(self.bounds).max())

@@ -22,14 +22,18 @@ def number_dofs(mesh: Mesh, elements: Sequence[Element]) -> tuple[list[Array], i
         if not any(per_entity):
             continue
         entities, count = entities_of(mesh, dim)
-        sizes = np.zeros(count, dtype=np.int32)
-        for own, size in zip(entities, per_entity, strict=True):
+        sizes = np.full(count, per_entity[0] if dim else 0, dtype=np.int32)
+        if dim == 0:
+            sizes[mesh.vertices] = per_entity[0]
+        for own, size in zip(entities[1:], per_entity[1:], strict=True):
             sizes[own] = size
         starts = (total + np.cumsum(sizes) - sizes).astype(np.int32)
         for block, element, own, dofs in zip(mesh.blocks, elements, entities, numbers, strict=True):
+            firsts = starts.take(own)
             for entity in range(own.shape[1]):
                 ranks = _shared_order(block, element, (dim, entity))
-                dofs[:, element.entity_dofs((dim, entity))] = starts[own[:, entity], None] + ranks
+                for place, dof in enumerate(element.entity_dofs((dim, entity))):
+                    dofs[:, dof] = firsts[:, entity] + ranks[:, place]
         total += int(sizes.sum())
     return numbers, total
 
@@ -42,7 +46,7 @@ def entities_of(mesh: Mesh, dim: int) -> tuple[list[Array], int]:
         return [block.first + np.arange(len(block))[:, None] for block in mesh.blocks], mesh.cell_count
     if dim == mesh.dim - 1:
         return [block.facets for block in mesh.blocks], mesh.facet_count
-    return number_entities([block.nodes[:, np.array(block.cell.edges)] for block in mesh.blocks])
+    return number_entities([block.nodes.take(block.cell.edges, axis=1) for block in mesh.blocks])
 
 
 def _shared_order(block: Block, element: Element, entity: Entity) -> Array:

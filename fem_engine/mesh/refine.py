@@ -44,7 +44,10 @@ def node_positions(mesh: Mesh, elements: list[Element], numbers: list[Array], co
     for sample in samples(mesh, mesh.everything, lambda block, _: at_points(elements[mesh.blocks.index(block)].nodes)):
         points[numbers[mesh.blocks.index(sample.block)][sample.rows]] = np.moveaxis(sample.x, 0, -1)
     if elements[0].entity_dofs((0, 0)):
-        points[: len(mesh.vertices)] = mesh.points[mesh.vertices]
+        for block, own in zip(mesh.blocks, numbers, strict=True):
+            at_corner = np.full(count, -1)
+            at_corner[own[:, : block.corners.shape[1]]] = block.corners
+            points[at_corner >= 0] = mesh.points[at_corner[at_corner >= 0]]
     return points
 
 

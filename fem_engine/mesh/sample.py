@@ -1,16 +1,16 @@
 """Points inside many cells at once, with the mapping from the reference cell at each.
 
 Integrating, probing and drawing all work on samples. Arrays end in [cell, point]; the last axis has length 1 where
-the value is the same throughout a cell.
+the value is the same throughout a cell. In memory the cells run fastest, which gives NumPy long loops.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import product
-from math import prod
+from operator import mul
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -66,7 +66,8 @@ class Sample:
     @cached_property
     def _nodes(self) -> Array:
         """[axis, cell, node]"""
-        return np.ascontiguousarray(np.moveaxis(self.mesh.points.take(self.block.nodes[self.rows], axis=0), -1, 0))
+        nodes = self.mesh.points.take(self.block.nodes.take(self.rows, axis=0).T, axis=0)
+        return np.ascontiguousarray(nodes.transpose(2, 0, 1)).transpose(0, 2, 1)
 
     @cached_property
     def _offsets(self) -> Array:
@@ -83,7 +84,8 @@ class Sample:
         """[axis, reference axis, cell, point] in metres."""
         points = self.reference[:1, :1] if self.block.is_affine else self.reference
         tables = [self.block.shape.tabulate(points, (axis,)) for axis in range(self.block.cell.dim)]
-        return np.stack([_combination(self._offsets, table * self.mesh.metres_per_unit) for table in tables], axis=1)
+        slopes = _combination(self._offsets, np.concatenate(tables, axis=1) * self.mesh.metres_per_unit)
+        return slopes.reshape(*slopes.shape[:2], len(tables), -1).transpose(0, 2, 1, 3)
 
     @cached_property
     def _is_embedded(self) -> bool:
@@ -102,7 +104,7 @@ class Sample:
     @cached_property
     def inverse(self) -> Array:
         """[reference axis, axis, cell, point]. On a curve or a surface in space it is the pseudo-inverse."""
-        inverse = self._adjugate[0] / self._adjugate[1]
+        inverse = self._adjugate[0] * (1 / self._adjugate[1])
         return np.einsum("ab...,gb...->ag...", inverse, self.jacobian) if self._is_embedded else inverse
 
     def area_vectors(self, side: int) -> Array:
@@ -119,7 +121,9 @@ class Sample:
         """What multiplies the weights in an integral."""
         if self.is_point:
             return np.ones(self.size)
-        return self.stretch * (2 * np.pi * self.mesh.metres_per_unit * self.x[0] if self.mesh.is_revolved else 1)
+        if self.mesh.is_revolved:
+            return self.stretch * (2 * np.pi * self.mesh.metres_per_unit * self.x[0])
+        return self.stretch
 
     @cached_property
     def normals(self) -> Array:
@@ -137,7 +141,7 @@ class Sample:
         if any(axis >= self.mesh.points.shape[1] for axis in derivative):
             return {}
         factors = {
-            along: prod(self.inverse[pair] for pair in zip(along, derivative, strict=True))
+            along: reduce(mul, [self.inverse[pair] for pair in zip(along, derivative, strict=True)] or [1])
             for along in product(range(self.block.cell.dim), repeat=len(derivative))
         }
         if len(derivative) == 2 and not self.block.is_affine:
@@ -186,7 +190,9 @@ def samples(mesh: Mesh, selection: Selection, choose: RuleChoice) -> Iterator[Sa
     """Cover a selection with samples that are small enough to stay in the processor's cache."""
     for block in mesh.blocks:
         cell = block.cell
-        own = np.flatnonzero((selection.cells >= block.first) & (selection.cells < block.first + len(block)))
+        own = np.arange(len(selection.cells))
+        if len(mesh.blocks) > 1:
+            own = own[(selection.cells >= block.first) & (selection.cells < block.first + len(block))]
         groups: list[tuple[int | None, Array]] = [(None, own)]
         if selection.sides is not None:
             groups = [(side, own[selection.sides[own] == side]) for side in range(len(cell.facets))]
@@ -243,18 +249,16 @@ def measures(mesh: Mesh, selection: Selection) -> Array:
 
 def adjugate(matrix: Array) -> tuple[Array, Array]:
     """The adjugate and the determinant of small matrices [row, column, ...]."""
-    m = matrix
-    if len(m) == 1:
-        result = np.ones_like(m)
-    elif len(m) == 2:
-        result = np.array([[m[1, 1], -m[0, 1]], [-m[1, 0], m[0, 0]]])
-    else:
-        others = [(1, 2), (2, 0), (0, 1)]
-        result = np.array([[m[a, c] * m[b, d] - m[a, d] * m[b, c] for a, b in others] for c, d in others])
+    m, result = matrix, np.ones_like(matrix) if len(matrix) == 1 else np.empty_like(matrix)
+    if len(m) == 2:
+        result[0, 0], result[0, 1], result[1, 0], result[1, 1] = m[1, 1], -m[0, 1], -m[1, 0], m[0, 0]
+    elif len(m) == 3:
+        for (row, (c, d)), (column, (a, b)) in product(enumerate([(1, 2), (2, 0), (0, 1)]), repeat=2):
+            result[row, column] = m[a, c] * m[b, d] - m[a, d] * m[b, c]
     return result, (result[0] * m[:, 0]).sum(axis=0)
 
 
 def _combination(coefficients: Array, table: Array) -> Array:
     if len(table) == 1:
-        return coefficients @ table[0].T
+        return (table[0] @ coefficients.swapaxes(-1, -2)).swapaxes(-1, -2)
     return np.einsum("...cf,cpf->...cp", coefficients, table)

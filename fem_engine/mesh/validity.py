@@ -55,7 +55,7 @@ def unfolded(mesh: Mesh) -> Mesh:
             break
         points = mesh.points.copy()
         for block in mesh.blocks:
-            nodes = block.nodes[bad[(bad >= block.first) & (bad < block.first + len(block))] - block.first]
+            nodes = block.nodes[block.rows_of(bad)]
             straight = (
                 lagrange(block.cell, 1).tabulate(block.shape.nodes) @ points[nodes[:, : len(block.cell.vertices)]]
             )

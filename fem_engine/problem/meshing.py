@@ -5,11 +5,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
+from weakref import WeakSet
 
-import numpy as np
-
-from fem_engine.elements.library import CELL_TYPES
-from fem_engine.errors import InputError, suggestion
+from fem_engine.errors import InputError
 from fem_engine.expressions.parser import plainly_spelt
 from fem_engine.expressions.scope import Scope
 from fem_engine.formats.reading import read_mesh
@@ -24,11 +22,12 @@ from fem_engine.mesh.mesh import Mesh
 from fem_engine.mesh.patches import with_patches
 from fem_engine.mesh.refine import refined
 from fem_engine.mesh.validity import check_cells, unfolded, unmappable_cells
+from fem_engine.problem.typed_mesh import typed_draft
 from fem_engine.progress import report
-from fem_engine.project.project import MeshSettings, Project
+from fem_engine.project.project import Project
+from fem_engine.rows import Rows
 
-# Beyond this the search for hanging nodes and overlaps takes too long.
-_MOST_FACETS_CHECKED = 20_000
+_sound: WeakSet[Mesh] = WeakSet()
 
 
 def mesh_inputs(project: Project) -> tuple[Any, ...]:
@@ -54,7 +53,7 @@ def _texts(value: Any) -> Iterator[str]:
     """Every text inside a value, among which are its expressions."""
     if isinstance(value, str):
         yield plainly_spelt(value)
-    elif isinstance(value, Iterable):
+    elif isinstance(value, Iterable) and not isinstance(value, Rows):
         for item in value.values() if isinstance(value, dict) else value:
             yield from _texts(item)
 
@@ -87,7 +86,7 @@ def draft_mesh(project: Project) -> Draft:
     ]:
         raise InputError(f"This applies to shapes, and the mesh comes from {given[0]}. Remove it.", location)
     if settings.file is None:
-        return _typed(settings, scope)
+        return typed_draft(settings, scope)
     report("Reading the mesh")
     try:
         return read_mesh(Path(settings.file), settings.merge)
@@ -120,7 +119,7 @@ def finish_mesh(project: Project, draft: Draft) -> Mesh:
 
 def _nonconformity(mesh: Mesh) -> str | None:
     """In a file, parts that touch or overlap may be meant to, so it is only a warning."""
-    if len(mesh.exterior) > _MOST_FACETS_CHECKED or len(unmappable_cells(mesh)):
+    if len(unmappable_cells(mesh)):
         return None
     try:
         check_conformity(mesh)
@@ -130,6 +129,13 @@ def _nonconformity(mesh: Mesh) -> str | None:
 
 
 def check_mesh(project: Project, mesh: Mesh) -> None:
+    """Once for each mesh, however often the rest of the project is edited."""
+    if mesh not in _sound:
+        _check_mesh(project, mesh)
+        _sound.add(mesh)
+
+
+def _check_mesh(project: Project, mesh: Mesh) -> None:
     if project.shape:
         remedy = "Try another size, or triangles or tetrahedra."
         check_cells(mesh, remedy)
@@ -138,42 +144,5 @@ def check_mesh(project: Project, mesh: Mesh) -> None:
             check_folds(mesh, remedy)
         return
     check_cells(mesh)
-    if project.mesh.points is not None and len(mesh.exterior) <= _MOST_FACETS_CHECKED:
+    if project.mesh.points is not None:
         check_conformity(mesh)
-
-
-def _typed(settings: MeshSettings, scope: Scope) -> Draft:
-    if not settings.points or not settings.cells:
-        raise InputError("A typed mesh needs both points and cells. Add what is missing.", ("mesh",))
-    first = settings.points[0]
-    axes = len(first) if isinstance(first, tuple) else 1
-    if not 1 <= axes <= 3:
-        raise InputError(f"A point has one to three coordinates, not {axes}. Correct it.", ("mesh", "points", 0))
-    try:
-        points = np.array(settings.points, dtype=object).reshape(-1, axes)
-        points = (points + 0).astype(float)
-    except (TypeError, ValueError):  # Some are expressions, or of another length.
-        points = np.array([scope.numbers(row, axes, ("mesh", "points", i)) for i, row in enumerate(settings.points)])
-
-    cells = {}
-    for name, rows in settings.cells.items():
-        if name not in CELL_TYPES:
-            raise InputError(f"There is no cell type '{name}'. {suggestion(name, CELL_TYPES)}", ("mesh", "cells", name))
-        wanted = len(CELL_TYPES[name]().dofs)
-        if set(map(len, rows)) - {wanted}:
-            raise InputError(
-                f"Each {name} has {wanted} points. Correct the cells that differ.", ("mesh", "cells", name)
-            )
-        cells[name] = np.array(rows, dtype=object).clip(-(2**62), 2**62).astype(np.int64).reshape(-1, wanted)
-    total = sum(map(len, cells.values()))
-    for name, numbers in settings.regions.items():
-        if numbers and not 0 <= min(numbers) <= max(numbers) < total:
-            raise InputError(f"Cells are numbered from 0 to {total - 1}. Correct the list.", ("mesh", "regions", name))
-    boundaries = {}
-    for name, rows in settings.boundaries.items():
-        if not all(row and 0 <= min(row) <= max(row) < len(points) for row in rows):
-            location = ("mesh", "boundaries", name)
-            raise InputError(f"Points are numbered from 0 to {len(points) - 1}. Correct the facets.", location)
-        boundaries[name] = [np.array([row for row in rows if len(row) == size]) for size in set(map(len, rows))]
-    regions = {name: np.unique(np.array(numbers, dtype=int)) for name, numbers in settings.regions.items()}
-    return Draft(points, cells, regions, boundaries)

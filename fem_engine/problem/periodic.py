@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 import numpy as np
+import scipy
 from scipy.sparse import coo_array
-from scipy.spatial import KDTree
 
 from fem_engine.arrays import Array
 from fem_engine.assembly.space import Space
@@ -33,7 +33,7 @@ def match(space: Space, facets: Array, others: Array, location: Location) -> tup
     if abs(sizes[0] - sizes[1]) > _MEASURE_SLACK * sizes[0] or (mesh.is_revolved and abs(shift[0]) > mesh.rounding):
         raise no_translate
     positions, own, targets = space.positions[:: space.components], space.dofs_on(facets), space.dofs_on(others)
-    distances, nearest = KDTree(positions[targets]).query(positions[own] + shift)
+    distances, nearest = scipy.spatial.KDTree(positions[targets]).query(positions[own] + shift)
     is_matched = distances <= 10 * mesh.rounding
     equal, rest = np.column_stack([own, targets[nearest]])[is_matched], own[~is_matched]
     if not len(rest) and len(own) == len(targets):

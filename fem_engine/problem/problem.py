@@ -25,6 +25,8 @@ from fem_engine.problem.values import Reader
 from fem_engine.progress import report
 from fem_engine.project.project import Project
 
+_LARGE = 10_000
+
 
 @dataclass(frozen=True, eq=False)
 class Problem:
@@ -84,7 +86,8 @@ class Problem:
         )
 
 
-def set_up(project: Project, mesh: Mesh, is_checked: bool = False) -> Problem:
+def set_up(project: Project, mesh: Mesh, is_checked: bool = False, is_shown: bool = True) -> Problem:
+    """Unless its unknowns are shown, those of a large problem are renumbered for speed."""
     report("Numbering the unknowns")
     family = find_family(project.element, mesh.cell_shapes)
     if not is_checked:
@@ -103,7 +106,9 @@ def set_up(project: Project, mesh: Mesh, is_checked: bool = False) -> Problem:
             f"{family.name} lets an elastic body deform with no strain. Use a Lagrange element.", ("element",)
         )
 
-    on_cells = [Integral(cells, material.form) for cells, material in domain.split(mesh.everything)]
+    if not is_shown and space.size >= _LARGE and mesh.dim > 1:
+        space = space.localised()
+    on_cells = [Integral(cells, material.form) for cells, material in domain.split(space.all_cells)]
     if project.method.stabilisation == "supg" and space.components == 1:
         on_cells = changed(on_cells, lambda form: stabilised(form, setting, space))
     at_points = [point_source(reader, index) for index in range(len(project.point_source))]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import BeforeValidator, ConfigDict, Field, StrictBool, StrictInt, StrictStr
 
-from fem_engine.description import Description, Number, PathText, Quantity, Vector, as_tuples, expecting
+from fem_engine.description import Description, Number, PathText, Quantity, Vector, expecting, or_array
 from fem_engine.physics.conditions import PointSource
 from fem_engine.physics.general import General
 from fem_engine.physics.library import CONDITIONS, PHYSICS
@@ -14,6 +14,7 @@ from fem_engine.physics.physics import Condition, Physics, Selector
 from fem_engine.project.outputs import OUTPUTS, LinePlot, Output
 from fem_engine.project.shapes import Shape
 from fem_engine.project.studies import STUDIES, Steady, Study, Sweep
+from fem_engine.rows import as_tuples
 from fem_engine.units import Unit
 
 FORMAT = 1
@@ -38,9 +39,13 @@ else:
     AnyPhysics, AnyStudy = _any_of(PHYSICS, has_default=True), _any_of(STUDIES, has_default=True)
 
 _Points = Annotated[
-    tuple[tuple[Number, ...] | Number, ...], expecting("a list of points, each a list of one to three coordinates")
+    tuple[tuple[Number, ...] | Number, ...],
+    expecting("a list of points, each a list of one to three coordinates"),
+    or_array("fiu", 2),
 ]
-_Cells = Annotated[tuple[tuple[StrictInt, ...], ...], expecting("a list of cells, each a list of point numbers")]
+_Cells = Annotated[
+    tuple[tuple[StrictInt, ...], ...], expecting("a list of cells, each a list of point numbers"), or_array("iu", 2)
+]
 
 
 class Geometry(Description):
@@ -83,7 +88,7 @@ class MeshSettings(Description):
     cells: dict[StrictStr, _Cells] | None = None
     boundaries: dict[StrictStr, _Cells] = Field(default_factory=dict)
     """Names for facets of a typed mesh, each given by its corners."""
-    regions: dict[StrictStr, tuple[StrictInt, ...]] = Field(default_factory=dict)
+    regions: dict[StrictStr, Annotated[tuple[StrictInt, ...], or_array("iu", 1)]] = Field(default_factory=dict)
     """Names for cells of a typed mesh, which are numbered from 0 through `cells` in order."""
     curved: StrictBool = True
     refine: Annotated[Number, Quantity("Refinements", "Each one halves every edge", shape="number")] = 0

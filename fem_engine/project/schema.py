@@ -12,6 +12,7 @@ from fem_engine.physics.general import General
 from fem_engine.physics.physics import Physics, Selector
 from fem_engine.project.project import FORMAT, Project
 from fem_engine.project.studies import Steady
+from fem_engine.rows import Rows
 
 Table = dict[str, Any]
 _LAST_KEYS = ("size", "side_sizes")
@@ -67,6 +68,8 @@ def to_table(value: Any, with_defaults: bool = False) -> Any:
                 or item != fields[key].get_default(call_default_factory=True)
             )
         }
+    if isinstance(value, Rows):
+        return value.array.tolist()
     if isinstance(value, dict):
         return {key: to_table(item, with_defaults) for key, item in value.items()}
     return [to_table(item, with_defaults) for item in value] if isinstance(value, tuple) else value

@@ -8,6 +8,7 @@ from fem_engine.files import write_text
 from fem_engine.project.project import Project
 from fem_engine.project.schema import to_table
 from fem_engine.project.sources import files_of, with_relative_paths
+from fem_engine.rows import Rows
 
 _LONGEST_LINE = 110
 
@@ -30,7 +31,7 @@ def _code(value: Any, indent: str, key: str = "") -> str:
         ends, items = (f"fe.{type(value).__name__}(", ")"), [f"{k}={_code(getattr(value, k), inner, k)}" for k in keys]
     elif isinstance(value, dict):
         ends, items = ("{", "}"), [f"{name!r}: {_code(item, inner)}" for name, item in value.items()]
-    elif isinstance(value, tuple):
+    elif isinstance(value, tuple | Rows):
         ends, items = ("[", "]"), [_code(item, inner) for item in value]
     else:
         return f"Path(__file__).parent / {value!r}" if key in ("file", "path") else repr(value)

@@ -18,7 +18,6 @@ from fem_engine.expressions.tree import ONE
 from fem_engine.forms import Form, Operand, Term
 from fem_engine.mesh.mesh import Selection
 from fem_engine.problem.problem import Problem
-from fem_engine.solvers.multigrid import banded_order, permuted
 
 
 @dataclass(frozen=True)
@@ -102,8 +101,10 @@ def algebra(problem: Problem, wanted: Wanted) -> Algebra:
     if wanted.dirichlet:
         system = METHODS[wanted.dirichlet](matrix, load, problem.fixed)
     if wanted.is_banded and len(system.load):
-        order = banded_order(system.matrix)
-        system = System(permuted(system.matrix, order).sorted_indices(), system.load[order], system.unknowns[order])
+        from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+        order = reverse_cuthill_mckee(system.matrix, symmetric_mode=True)
+        system = System(system.matrix[order][:, order].sorted_indices(), system.load[order], system.unknowns[order])
     return Algebra(problem, wanted, system, largest, *_bandwidth_and_symmetry(system.matrix, largest))
 
 

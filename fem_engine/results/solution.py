@@ -40,12 +40,12 @@ class Solution:
     @property
     def values(self) -> Array:
         """The unknowns, fixed ones included. Vertices come first, in the mesh's order, each with its components."""
-        return self._frame.field.values.copy()
+        return self._frame.field.space.as_shown(self._frame.field.values)
 
     @property
     def points(self) -> Array:
         """Where each unknown sits, as [unknown, axis] in the project's unit."""
-        return self._frame.field.space.positions.copy()
+        return self._frame.field.space.as_shown(self._frame.field.space.positions)
 
     @property
     def frames(self) -> list["Solution"]:

@@ -1,7 +1,7 @@
 """Curves that follow a solution's vector field, spaced about evenly (after Jobard and Lefer, 1997)."""
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from fem_engine.arrays import Array
 from fem_engine.mesh.locator import Locator
@@ -29,11 +29,11 @@ def streamlines(frame: Frame) -> list[Array]:
         ]
         if sum(map(len, kept)) > 2 * _STEPS_IN_A_SPACING:
             lines.append(np.vstack([kept[0][:0:-1], kept[1]]))
-            tree = KDTree(np.vstack(lines))
+            tree = scipy.spatial.KDTree(np.vstack(lines))
     return lines
 
 
-def _until_crowded(line: Array, others: KDTree | None, nearest: float) -> Array:
+def _until_crowded(line: Array, others: scipy.spatial.KDTree | None, nearest: float) -> Array:
     """A line must start clear of the others, and may then close in on them a little."""
     gaps = others.query(line)[0] if others else np.full(len(line), np.inf)
     return line[: 0 if gaps[0] < nearest else np.argmax(np.append(gaps < nearest / 3, True))]

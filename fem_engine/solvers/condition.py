@@ -5,11 +5,13 @@ from functools import partial
 
 import numpy as np
 from scipy.sparse import csr_array
+from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from fem_engine.arrays import Array
 from fem_engine.errors import SolveError
 from fem_engine.solvers.direct import Factors
-from fem_engine.solvers.linear import Settings, solve_linear, suits_direct
+from fem_engine.solvers.linear import Settings, Solver, suits_direct
+from fem_engine.sparse import times
 
 _LARGEST_DENSE = 600
 
@@ -25,17 +27,20 @@ def condition_number(matrix: csr_array, settings: Settings) -> float:
     pair, noise = [matrix, csr_array(matrix.T)], np.random.default_rng(0).standard_normal(size)
     inverses: Sequence[Callable[[Array], Array]]
     try:
-        if suits_direct(size, settings.dim):
+        if suits_direct(size, settings):
             inverses = [Factors(side).solve for side in pair] * 10
         else:
-            inverses = [partial(_iterated, side, settings) for side in pair] * 2
-        return _growth([side.dot for side in pair] * 20, noise) * _growth(inverses, 1 + noise)
+            # Multigrid needs neighbours to be close in the order, which changes no singular value.
+            order = reverse_cuthill_mckee(matrix, symmetric_mode=True)
+            sides = [side[order][:, order] for side in pair[: 2 - settings.symmetric]]
+            inverses = [partial(_iterated, Solver(side, settings)) for side in sides] * (4 // len(sides))
+        return _growth([partial(times, side) for side in pair] * 20, noise) * _growth(inverses, 1 + noise)
     except SolveError:
         return np.inf
 
 
-def _iterated(matrix: csr_array, settings: Settings, load: Array) -> Array:
-    return solve_linear(matrix, load, settings).values
+def _iterated(solver: Solver, load: Array) -> Array:
+    return solver.solve(load).values
 
 
 def _growth(steps: Sequence[Callable[[Array], Array]], vector: Array) -> float:

@@ -13,6 +13,7 @@ from fem_engine.errors import SolveError
 from fem_engine.progress import quietly, report
 from fem_engine.solvers.direct import SingularMatrix
 from fem_engine.solvers.linear import Settings, Solver, factorise, suits_direct
+from fem_engine.sparse import times
 
 _LARGEST_DENSE = 150
 _TOLERANCE, _ROUGH = 1e-10, 1e-3
@@ -25,7 +26,9 @@ def eigenpairs(
     """The values in rising order, and the vectors [unknown, mode]. Without `near` they are the lowest."""
     size, has_weight = stiffness.shape[0], weight.diagonal() != 0
     largest = float(np.median(np.abs(stiffness.diagonal()[has_weight] / weight.diagonal()[has_weight]))) or 1.0
-    is_direct = settings.solver == "direct" or (settings.solver == "auto" and suits_direct(size, settings.dim, True))
+    is_direct = settings.solver == "direct" or (
+        settings.solver == "auto" and suits_direct(size, replace(settings, is_repeated=True))
+    )
     is_direct |= near is not None or may_be_negative or not settings.symmetric
     # A little below, because the matrix is singular at an eigenvalue, and 0 is often one.
     shift = (near or 0) * (1 - 1e-7) - (1e-9 if is_direct else 1e-5) * largest
@@ -39,7 +42,7 @@ def eigenpairs(
             values, vectors = _dense(shifted.toarray(), weight.toarray(), settings.symmetric)
         else:
             solver = Solver(shifted, replace(settings, is_repeated=True, tolerance=_TOLERANCE / 10))
-            invert = factorise(shifted, settings.dim).solve if is_direct else lambda load: solver.solve(load).values
+            invert = factorise(shifted, settings).solve if is_direct else lambda load: solver.solve(load).values
             values, vectors = _sparse(_counted(invert, count), weight, count, settings.symmetric)
     except (ArpackError, linalg.LinAlgError, SingularMatrix):
         raise SolveError(_NO_CONVERGENCE, ("study",)) from None
@@ -104,14 +107,15 @@ def _sparse(invert: Callable[[Array], Array], weight: csr_array, count: int, is_
 
     def apart(load: Array) -> Array:
         """The inverse on what is orthogonal to the modes found so far."""
+        if not len(values):
+            return scale * invert(load)
         solved = scale * invert(load - weight @ (vectors @ (vectors.T @ load)))
         return solved - vectors @ (vectors.T @ (weight @ solved))
 
     def search(wanted: int, tolerance: float, most: int | None = None) -> tuple[Array, Array]:
         operator = LinearOperator(weight.shape, apart, dtype=float)
-        found = eigsh(
-            weight, wanted, weight, 0, OPinv=operator, v0=random.standard_normal(size), tol=tolerance, ncv=most
-        )
+        mass = LinearOperator(weight.shape, lambda vector: times(weight, np.ravel(vector)), dtype=float)
+        found = eigsh(mass, wanted, mass, 0, OPinv=operator, v0=random.standard_normal(size), tol=tolerance, ncv=most)
         return found[0] * scale, found[1]
 
     values, vectors = search(count, _TOLERANCE)

@@ -4,7 +4,7 @@ from dataclasses import replace
 from math import log, sqrt
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from fem_engine.arrays import Array
 from fem_engine.assembly.equations import Equations
@@ -60,7 +60,7 @@ def solve_adaptively(problem: Problem, equations: Equations, adapt: Adapt) -> Ru
             finer, is_last = _refined(problem, errors, most)
             if finer is None:
                 break
-            problem = set_up(problem.project, finer, is_checked=True)
+            problem = set_up(problem.project, finer, is_checked=True, is_shown=False)
             equations = Equations(problem.space, problem.integrals, problem.quadrature)
 
     sizes = [frame.field.space.size for frame in frames]
@@ -95,7 +95,9 @@ def _refined(problem: Problem, errors: Array, most: int) -> tuple[Mesh | None, b
         if size <= most:
             if problem.project.shape and mesh.blocks[0].is_curved:
                 finer = on_true_sides(
-                    problem.project, finer, KDTree(mesh.points).query(finer.points)[0] > 1e-6 * mesh.rounding
+                    problem.project,
+                    finer,
+                    scipy.spatial.KDTree(mesh.points).query(finer.points)[0] > 1e-6 * mesh.rounding,
                 )
             return finer, count < wanted
         count = int(0.9 * count * max(most - space.size, 0) / (size - space.size))

@@ -18,6 +18,7 @@ from fem_engine.results.frame import Frame
 from fem_engine.results.result import Run
 from fem_engine.results.table import Column, Table
 from fem_engine.solvers.eigen import eigenpairs
+from fem_engine.sparse import submatrix
 from fem_engine.studies.system import solver_settings
 
 
@@ -34,8 +35,8 @@ def solve_modes(problem: Problem, equations: Equations) -> Run:
     rest = Field(space, np.zeros(space.size))
     matrices = [equations.jacobian(rest), equations.jacobian(rest, (0,) * equations.order + (1,))]
     held = np.union1d(problem.fixed.unknowns, ties.followers) if ties else problem.fixed.unknowns
-    free = np.setdiff1d(np.arange(space.size), held)
-    stiffness, weight = (csr_array((ties.gathered(m) if ties else m)[free][:, free]) for m in matrices)
+    free = np.delete(np.arange(space.size), held)
+    stiffness, weight = (submatrix(ties.gathered(m) if ties else m, free, free) for m in matrices)
     count = _count(problem, study, weight)
     near = None if study.near is None else scope.number(study.near, ("study", "near"))
     settings = solver_settings(problem, free, held, equations.is_symmetric, is_repeated=True)

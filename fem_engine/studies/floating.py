@@ -4,14 +4,13 @@ from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components
 
 from fem_engine.arrays import Array
 from fem_engine.assembly.assemble import Integral, Quadrature, assemble_vector, changed
 from fem_engine.errors import SolveError, point_text
 from fem_engine.expressions.tree import AXES, ONE, call
 from fem_engine.forms import Form, Load, Operand
+from fem_engine.mesh.topology import linked_groups
 from fem_engine.problem.problem import Problem
 
 # Straight facets in place of a curved boundary upset a true balance by about this much of all that flows.
@@ -23,12 +22,11 @@ _UNRESTRAINED = 1e-13
 class Freedom:
     """Each connected piece of the mesh has its own motions. Arrays [unknown, motion] hold those of all the pieces."""
 
-    def __init__(self, problem: Problem, pattern: csr_array) -> None:
+    def __init__(self, problem: Problem) -> None:
         self._problem, space, ties = problem, problem.space, problem.boundaries.ties
-        if ties:
-            pattern = _linked(pattern) + _linked(ties.spread) + _linked(ties.spread).T
-        # The pattern is symmetric, and strong components are found without transposing it.
-        self.count, self.piece_of = connected_components(pattern, connection="strong")
+        links = [np.column_stack(ties.spread.nonzero()) // space.components] if ties else []
+        self.count, pieces = linked_groups([*space.block_dofs, *links], space.dof_count)
+        self.piece_of = np.repeat(pieces, space.components)
         is_held = np.zeros(space.size, dtype=bool)
         is_held[problem.fixed.unknowns] = True
         self.is_free = np.zeros((self.count, 0), dtype=bool)
@@ -184,10 +182,6 @@ class Freedom:
                 "or make the outflow equal the source."
             )
         return SolveError(message, ("boundary",), cells)
-
-
-def _linked(matrix: csr_array) -> csr_array:
-    return csr_array((np.ones(matrix.nnz), matrix.indices, matrix.indptr), shape=matrix.shape)
 
 
 def _listed(words: Sequence[str]) -> str:

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from numpy.polynomial import Chebyshev
-from scipy.optimize import brentq
 
 from fem_engine.arrays import Array
 from fem_engine.errors import InputError
@@ -54,7 +54,7 @@ def sines(ends: Ends, count: int) -> list[Function]:
         return float(np.arctan2(abs(end.slope) * wave / length, abs(end.level))) if end.level else np.pi / 2
 
     def sine(number: int) -> Function:
-        wave = brentq(
+        wave = scipy.optimize.brentq(
             lambda w: w + phase(ends[0], w) + phase(ends[1], w) - number * np.pi, 0, number * np.pi, xtol=1e-15
         )
         rate, shift = wave / length, phase(ends[0], wave)

@@ -33,7 +33,7 @@ class StateSolver:
 
     def __init__(self, problem: Problem, equations: Equations, weights: Sequence[float] = (1.0,)) -> None:
         self._problem, self._equations, self._weights = problem, equations, weights
-        self._freedom = Freedom(problem, equations.pattern)
+        self._freedom = Freedom(problem)
         self._system: ConstrainedSystem | None = None
         self._answer = Answer(np.empty(0), "direct", 0.0)
         self.residuals: list[float] = []

@@ -24,6 +24,7 @@ from fem_engine.studies.eigen import solve_modes
 from fem_engine.studies.steady import solve_steady
 from fem_engine.studies.sweep import Row, sweep_values, with_sweep
 from fem_engine.studies.transient import solve_transient, time_steps
+from fem_engine.threads import one_blas_thread
 
 
 class Studied(NamedTuple):
@@ -52,20 +53,27 @@ def study(
     every_output: bool = True,
     on_problem: Callable[[Problem], None] | None = None,
 ) -> Studied:
+    with one_blas_thread():
+        return _study(project, mesh, every_output, on_problem)
+
+
+def _study(
+    project: Project, mesh: Mesh | None, every_output: bool, on_problem: Callable[[Problem], None] | None
+) -> Studied:
     started = meshed = perf_counter()
     if mesh is None:
         draft = draft_mesh(project)
         meshed = perf_counter()
         mesh = finish_mesh(project, draft)
         del draft
-    problem = set_up(project, mesh)
+    problem = set_up(project, mesh, is_shown=False)
     for error in mistakes(problem):
         if every_output or error.location[0] not in ("output", "line"):
             raise error
     equations = Equations(problem.space, problem.integrals, problem.quadrature)
     assembled = perf_counter()
     if on_problem:
-        on_problem(problem)
+        on_problem(problem if problem.space.renumbered is None else set_up(project, mesh, is_checked=True))
     match project.study:
         case Transient():
             found = solve_transient(problem, equations)

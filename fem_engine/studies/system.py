@@ -13,6 +13,7 @@ from fem_engine.errors import InputError, SolveError, point_text
 from fem_engine.problem.problem import Problem
 from fem_engine.solvers.direct import SingularMatrix
 from fem_engine.solvers.linear import Answer, Settings, Solver
+from fem_engine.sparse import submatrix, times
 from fem_engine.studies.floating import Freedom
 
 
@@ -26,18 +27,21 @@ def solver_settings(problem: Problem, rows: Array, held: Array, is_symmetric: bo
     def coarse() -> tuple[csr_array | None, Array | None]:
         if space.components == 1 and not (space.is_conforming and space.degree > 1):
             return None, None
-        linear, ties = space.from_linear(), problem.boundaries.ties
-        count = linear.shape[1]
+        linear, vertices, ties = space.from_linear(), space.vertex_unknowns, problem.boundaries.ties
         if ties:
-            linear = linear @ ties.spread[:count, :count]
-        is_free = np.isin(np.arange(count), held, invert=True)
-        linear = csr_array(linear[rows].multiply(np.isin(rows, held, invert=True)[:, None]))
+            linear = linear @ submatrix(ties.spread, vertices, vertices)
+        is_free = np.ones(space.size, dtype=bool)
+        is_free[held] = False
+        linear.data *= np.repeat(is_free, np.diff(linear.indptr)) & is_free[vertices][linear.indices]
+        linear.eliminate_zeros()
         if space.components == 1:
-            return linear[:, is_free], None
+            return submatrix(linear, rows, np.flatnonzero(is_free[vertices])), None
         # Aggregation needs every vertex with all of its components.
-        return csr_array(linear.multiply(is_free)), space.rigid_motions(space.mesh.bounds.mean(axis=0))[:count]
+        return linear[rows], space.rigid_motions(space.mesh.bounds.mean(axis=0))[vertices]
 
-    return Settings(method.solver, tolerance, space.mesh.dim, is_symmetric, coarse, is_repeated)
+    return Settings(
+        method.solver, tolerance, space.mesh.dim, is_symmetric, coarse, is_repeated, lambda: space.positions[rows]
+    )
 
 
 class ConstrainedSystem:
@@ -86,7 +90,7 @@ class ConstrainedSystem:
         load, values = self._ties.spread.T @ load if self._ties else load, np.zeros(len(load))
         values[self._problem.fixed.unknowns], values[self._freedom.pins] = fixed_values, pinned
         with np.errstate(over="ignore", invalid="ignore"):
-            remaining = load - self._gathered @ values if values.any() else load.copy()
+            remaining = load - times(self._gathered, values) if values.any() else load.copy()
         remaining[self._held] = 0
 
         def flow(change: Array) -> float:

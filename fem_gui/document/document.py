@@ -19,14 +19,14 @@ class Document(QObject):
     pointed = Signal(str)
     """What lies under the cursor, in words."""
 
-    def __init__(self, parent: QObject) -> None:
-        super().__init__(parent)
+    def __init__(self, history: QUndoStack) -> None:
+        super().__init__(history.parent())
         self.project = Project()
         self.is_open = False
         self.path: Path | None = None
         """The file that it came from, which may be a mesh or an example."""
         self.selection = NOTHING
-        self.history = QUndoStack(self)
+        self.history = history
 
     def open(self, project: Project, path: Path | None, selection: Picked = NOTHING) -> None:
         self.about_to_open.emit()

@@ -1,6 +1,7 @@
 """The edits that the window makes, as functions from a project to a project."""
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from itertools import count
 from typing import Any
 
@@ -68,6 +69,14 @@ def as_value(names: Sequence[str]) -> str | tuple[str, ...]:
     return names[0] if len(names) == 1 else tuple(names)
 
 
+@lru_cache(maxsize=1)
+def _covering_names(mesh: Mesh) -> tuple[str, ...]:
+    """The boundaries that lie on the outside, if together they cover it."""
+    outside = {name: own for name, own in mesh.boundaries.items() if (mesh.facet_cells[own, 1] < 0).all()}
+    covered = np.unique(np.concatenate([mesh.exterior[:0], *outside.values()]))
+    return tuple(outside) if len(covered) == len(mesh.exterior) else ()
+
+
 class Named:
     """A project's `boundary` or `region` list, seen from the mesh's names.
 
@@ -83,9 +92,7 @@ class Named:
     def _plain_names(self, entry: Selector, mesh: Mesh) -> tuple[str, ...]:
         names = as_names(entry.on)
         if names == (EVERYTHING,) and self._key == "boundary":
-            outside = {name: own for name, own in self.groups.items() if (mesh.facet_cells[own, 1] < 0).all()}
-            if len(np.unique(np.concatenate([mesh.exterior[:0], *outside.values()]))) == len(mesh.exterior):
-                names = tuple(outside)
+            names = _covering_names(mesh) or names
         return names if entry.where is None and all(name in self.groups for name in names) else ()
 
     def index_of(self, name: str) -> int | None:

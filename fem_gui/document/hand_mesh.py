@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.spatial import Delaunay, QhullError
+import scipy
 
 from fem_engine.arrays import Array
 from fem_engine.errors import InputError
@@ -163,13 +163,13 @@ class HandMesh:
         }
 
     def triangulate(self) -> None:
-        """Delaunay's triangles, or lines if those lie in a row. Each joins the nearest cell's regions."""
+        """scipy.spatial.Delaunay's triangles, or lines if those lie in a row. Each joins the nearest cell's regions."""
         places = self.places()
         if len(places) < 2:
             raise InputError("There are too few nodes to join. Place some first.")
         try:
-            rows = Delaunay(places).simplices
-        except QhullError:
+            rows = scipy.spatial.Delaunay(places).simplices
+        except scipy.spatial.QhullError:
             order = np.lexsort(places.T[::-1])
             rows = np.column_stack([order[:-1], order[1:]])
         old = [cell for cell in self.cells if max(cell.corners) < len(places)]

@@ -1,6 +1,7 @@
 """The window's side of the worker: a queue of jobs, their progress, and a Cancel that works at once."""
 
 import multiprocessing
+import socket
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -11,6 +12,7 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 
 from fem_engine.errors import HatfieldError, SolveError
+from fem_gui.jobs.channel import Channel
 from fem_gui.jobs.worker import Message, serve
 
 # A new worker takes about this long to start, so a younger job that is no longer wanted is left to finish.
@@ -85,11 +87,12 @@ class Runner(QObject):
     def _start(self) -> None:
         # Forking a process that holds Qt and OpenGL is unsafe, and spawning is the same on every platform.
         context = multiprocessing.get_context("spawn")
-        self._connection, theirs = context.Pipe()
+        ours, theirs = socket.socketpair()
+        self._connection = Channel(ours)
         self.process = context.Process(target=serve, args=(theirs,), daemon=True)
         self.process.start()
         theirs.close()
-        self._is_ready = False
+        self._is_ready, self._activity = False, "Starting the solver"
         self._listener = Thread(target=self._listen, args=(self._connection, self._generation), daemon=True)
         self._listener.start()
 
@@ -105,11 +108,11 @@ class Runner(QObject):
         self._stop()
         self._start()
 
-    def _listen(self, connection: Any, generation: int) -> None:
+    def _listen(self, connection: Channel, generation: int) -> None:
         """On a thread, so that large answers are unpacked without holding up the window."""
         try:
             while True:
-                self._received.emit(generation, connection.recv())
+                self._received.emit(generation, connection.receive())
         except (EOFError, OSError):
             self._received.emit(generation, None)
 
@@ -122,6 +125,7 @@ class Runner(QObject):
         elif message.kind == "ready":
             self._is_ready, self._failed_starts = True, 0
         elif message.kind == "progress":
+            self._activity = message.content[0]
             self.progressed.emit(*message.content)
         elif message.kind == "residuals":
             self.iterated.emit(job.topic if job and job.wanted else "", message.content)
@@ -159,7 +163,7 @@ class Runner(QObject):
             with suppress(OSError):  # It has died, which the listener is about to report.
                 self._connection.send((self._running.task, self._running.arguments))
         elif self._waiting and not self._is_ready:
-            self.progressed.emit("Starting the solver", 0.0)
+            self.progressed.emit(self._activity, 0.0)
         if self.is_busy != self._was_busy:
             self._was_busy = self.is_busy
             self.busy_changed.emit(self.is_busy)

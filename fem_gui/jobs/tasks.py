@@ -108,6 +108,7 @@ def make_model(project: Project, is_asked: bool) -> Model | Postponed:
         check_mesh(project, mesh)
     except InputError as error:
         fault = error
+    _ = mesh.bounds  # Cached, so that it travels with the mesh.
     counts, shapes = entity_counts(mesh), mesh.cell_shapes
     unknowns = {
         family.name: count_dofs(counts, [family.on(cell) for cell in shapes]) for family in families_for(shapes)

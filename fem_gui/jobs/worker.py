@@ -1,13 +1,17 @@
 """The worker process: it runs one task at a time and reports on it."""
 
+import gc
 import signal
+import socket
 import traceback
 from contextlib import suppress
 from time import monotonic
 from typing import Any, Literal, NamedTuple
 
+from fem_engine.arrays import COMPILING
 from fem_engine.errors import HatfieldError, SolveError
 from fem_engine.progress import listening
+from fem_gui.jobs.channel import Channel
 
 _SECONDS_BETWEEN_REPORTS = 0.05
 
@@ -17,7 +21,8 @@ class Message(NamedTuple):
     content: Any = None
 
 
-def serve(connection: Any) -> None:
+def serve(end: socket.socket) -> None:
+    connection = Channel(end)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     last_activity, last_time = "", 0.0
 
@@ -29,11 +34,12 @@ def serve(connection: Any) -> None:
 
     # Either error means that the window has gone.
     with suppress(EOFError, OSError):
-        _warm_up()
+        with listening(lambda activity, fraction: report(activity, fraction) if activity == COMPILING else None):
+            _warm_up()
         connection.send(Message("ready"))
         with listening(report, lambda residuals: connection.send(Message("residuals", residuals))):
             while True:
-                task, arguments = connection.recv()
+                task, arguments = connection.receive()
                 connection.send(_outcome(task, arguments))
 
 
@@ -51,7 +57,11 @@ def _outcome(task: Any, arguments: tuple[Any, ...]) -> Message:
 
 def _warm_up() -> None:
     """Load the compiled kernels while the user is still choosing what to solve."""
+    gc.set_threshold(100_000)
     import fem_engine as fe
 
     bar = fe.Interval(name="bar", min=0, max=1)
     fe.solve(fe.Project(shape=(bar,), boundary=(fe.Dirichlet(on="*"),))).at(0.5)
+    # What is loaded stays for good, so the collector need not search it again and again.
+    gc.freeze()
+    gc.set_threshold(2000)

@@ -9,13 +9,17 @@ from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QIcon, QPalette
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QListView, QListWidget, QListWidgetItem, QVBoxLayout, QWidget
 
-from fem_gui.document.edits import NEW_PROJECTS
 from fem_gui.examples import examples
 from fem_gui.widgets.controls import as_tooltip, button, heading, label
 
-NEW_ICONS = dict(
-    zip(NEW_PROJECTS, ["ray-start-end", "rectangle-outline", "cube-outline", "draw", "vector-triangle"], strict=True)
-)
+NEW_ICONS = {
+    "1D: interval": "ray-start-end",
+    "2D: rectangle": "rectangle-outline",
+    "3D: box": "cube-outline",
+    "drawing": "draw",
+    "mesh by hand": "vector-triangle",
+}
+"""For each of the document's NEW_PROJECTS, which cannot be imported before the engine has loaded."""
 
 
 class Gallery(QWidget):

@@ -14,7 +14,8 @@ from fem_gui.document.selection import Kind, Picked
 from fem_gui.panels.group_pages import rule_text
 from fem_gui.panels.step_pages import STEP_PAGES
 from fem_gui.widgets.controls import as_tooltip
-from fem_gui.widgets.theme import OnThemeChange, colours, condition_colour, icon
+from fem_gui.widgets.scales import condition_colour
+from fem_gui.widgets.theme import OnThemeChange, colours, icon
 from fem_gui.widgets.typed import as_text
 
 _LONGEST_OPEN = 25

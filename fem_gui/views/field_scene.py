@@ -13,7 +13,6 @@ from fem_engine.results.picture import Picture
 from fem_engine.results.plots import Arrows
 from fem_gui.views.view import rulers_for
 from fem_gui.widgets import datasets
-from fem_gui.widgets.datasets import VALUES
 from fem_gui.widgets.picking import Picker
 from fem_gui.widgets.scales import ColourScale
 from fem_gui.widgets.theme import colours
@@ -118,7 +117,7 @@ class FieldScene:
             )
             viewport.put("mesh", lines, _ON_COLOURS, level=2, opacity=0.35)
         if look.contours and look.style != "Isosurfaces" and shown.n_cells and (levels := scale.levels(16)):
-            lines = shown.contour(levels, scalars=VALUES)
+            lines = datasets.contours_of(shown, levels)
             viewport.put("contours", lines, _ON_COLOURS if scale.diverging else "#ffffff", level=3, width=1.3)
         if streamlines and look.style != "Height":
             viewport.put("streamlines", datasets.polylines(list(streamlines)), _ARROWS, level=4, width=1.6)
@@ -135,14 +134,12 @@ class FieldScene:
     def _inside(self, look: Look, bounds: Array) -> Any:
         if look.style == "Isosurfaces":
             fractions = (np.arange(5) + 0.01 + 0.98 * look.level) / 5
-            return self._solid.contour(
-                self._scale.low + fractions * (self._scale.high - self._scale.low), scalars=VALUES
-            )
+            return datasets.contours_of(self._solid, self._scale.low + fractions * (self._scale.high - self._scale.low))
         bounds = np.reshape(self._solid.bounds, (3, 2)).T if self._stretch else bounds
         # Just off the round fractions, where a plane would lie along the facets of a grid.
         place, normals = bounds[0] + (0.0011 + 0.9976 * np.array(look.cuts)) * np.ptp(bounds, axis=0), np.eye(3)
         if look.style == "Slices":
-            return datasets.joined([self._solid.slice(normal=normal, origin=place) for normal in normals])
+            return datasets.joined([datasets.slice_of(self._solid, axis, place) for axis in range(3)])
         # The part that faces the camera's first position is the one removed.
         kept = self._surface.clip(normal=normals[look.axis], origin=place, invert=look.axis != 1)
-        return datasets.joined([self._solid.slice(normal=normals[look.axis], origin=place), kept])
+        return datasets.joined([datasets.slice_of(self._solid, look.axis, place), kept])

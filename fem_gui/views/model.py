@@ -20,7 +20,8 @@ from fem_gui.views.view import Changes, View, coordinates_text, rounded_point, r
 from fem_gui.widgets import datasets
 from fem_gui.widgets.controls import Segments, button, label, row, stack, switch, tool
 from fem_gui.widgets.datasets import in_space
-from fem_gui.widgets.theme import HOVERED, SELECTED, as_rgb, colours, condition_colour
+from fem_gui.widgets.scales import condition_colour
+from fem_gui.widgets.theme import HOVERED, SELECTED, as_rgb, colours
 from fem_gui.widgets.viewport import IN_FRONT, Viewport
 
 _NONE = np.empty(0, dtype=int)

@@ -1,6 +1,7 @@
 """The mesh as it is drawn and picked, with its boundaries coloured by their conditions."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -69,7 +70,11 @@ class ModelScene:
             1 + 4 * (mesh.dim == 1),
         )
         if mesh.dim == 3:
-            viewport.put("creases", self._facet_set and datasets.creases_of(self._facet_set), theme.ink, 3, 1.5)
+            viewport.put("creases", self._creases, theme.ink, 3, 1.5)
+
+    @cached_property
+    def _creases(self) -> Any:
+        return self._facet_set and datasets.creases_of(self._facet_set)
 
     def highlight(self, layer: str, facets: Array, cells: Array, colour: str, level: int) -> None:
         """In 3D a faint copy shows through whatever is in front."""

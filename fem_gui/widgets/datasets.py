@@ -1,20 +1,24 @@
 """The engine's pictures as VTK's data sets."""
 
+from collections.abc import Sequence
+from functools import reduce
 from typing import Any
 
 import numpy as np
 import pyvista
-from scipy.spatial import KDTree
+import scipy
+from vtkmodules.vtkFiltersCore import vtkExtractCells
 
 from fem_engine.arrays import Array
 from fem_engine.results.picture import Picture
 
-VALUES, OWNERS = "values", "owners"
+VALUES, OWNERS, PIECES = "values", "owners", "pieces"
 ORIGINS = "origins"
 """Where the points of a deformed body were at rest."""
 
 # Beyond this the lines of a mesh would only paint it grey.
 _MOST_OUTLINES = 1_500_000
+_MANY, _SMOOTH = 20_000, np.cos(np.radians(35))
 _VTK_TYPES = {"vertex": 1, "line": 3, "triangle": 5, "quad": 9, "tetra": 10, "hexahedron": 12}
 
 
@@ -22,14 +26,17 @@ def pieces_of(picture: Picture, points: Array | None = None) -> Any:
     """Each piece carries its owner, which survives slicing and clipping."""
     parts = list(picture.pieces.values())
     counts = [len(part) for part in parts]
-    offsets = np.concatenate([[0], np.cumsum(np.repeat([part.shape[1] for part in parts], counts))]).astype(np.int64)
+    ends = np.cumsum([0, *(part.size for part in parts)])
+    offsets = np.concatenate(
+        [*(np.arange(a, a + p.size, p.shape[1]) for a, p in zip(ends, parts, strict=False)), ends[-1:]]
+    )
     corners = np.concatenate([np.empty(0, dtype=np.int64), *(part.ravel() for part in parts)])
     cells = pyvista.CellArray.from_arrays(offsets, corners, deep=True)
     places = picture.points if points is None else points
     if {"tetra", "hexahedron"} & picture.pieces.keys():
         dataset = pyvista.UnstructuredGrid()
         dataset.points = places
-        types = np.repeat([_VTK_TYPES[name] for name in picture.pieces], counts).astype(np.uint8)
+        types = np.repeat(np.array([_VTK_TYPES[name] for name in picture.pieces], dtype=np.uint8), counts)
         dataset.SetCells(pyvista.convert_array(types, deep=True), cells)
     else:
         kind = {"vertex": "verts", "line": "lines"}.get(next(iter(picture.pieces), ""), "faces")
@@ -59,7 +66,7 @@ def interpolated(picture: Picture, given: Array, points: Array) -> Array:
     found = dots(points).sample(source, tolerance=1e-6 * source.length)
     values, missed = np.array(found["given"]), found["vtkValidPointMask"] == 0
     if missed.any():
-        values[missed] = given[KDTree(picture.points).query(points[missed])[1]]
+        values[missed] = given[scipy.spatial.KDTree(picture.points).query(points[missed])[1]]
     return values
 
 
@@ -79,10 +86,74 @@ def in_space(points: Array) -> Array:
 
 def creases_of(surface: Any) -> Any:
     """The rim and the sharp edges, which outline a solid."""
-    joined = surface.clean(tolerance=1e-7, absolute=False)
-    # Neighbouring facets may face opposite ways, which would pass for a crease.
-    oriented = joined.compute_normals(point_normals=False, consistent_normals=True)
-    return oriented.extract_feature_edges(35, manifold_edges=False, non_manifold_edges=False)
+    if surface.n_points > 1.2 * surface.n_cells or surface.n_cells < _MANY:
+        surface = surface.clean(tolerance=1e-7, absolute=False)
+    points, (starts, corners) = np.asarray(surface.points), _connectivity(surface)
+    following = np.roll(corners, -1)
+    following[starts[1:] - 1] = corners[starts[:-1]]
+    low, high = np.minimum(corners, following), np.maximum(corners, following)
+    order = np.argsort(low * len(points) + high)
+    low, high = low[order], high[order]
+    is_first = np.append(True, (low[1:] != low[:-1]) | (high[1:] != high[:-1]))[: len(low)]
+    firsts = np.flatnonzero(is_first)
+    uses = np.diff(firsts, append=len(low))
+
+    a, b, c = (points.take(corners[starts[:-1] + n], axis=0) for n in range(3))
+    normals = np.cross(b - a, c - a)
+    normals /= np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-300)
+    pairs, faces = firsts[uses == 2], np.repeat(np.arange(len(normals)), np.diff(starts))
+    ones, others = order[pairs], order[pairs + 1]
+    # Neighbours that run the same way along their edge face opposite ways, which must not pass for a crease.
+    facing = np.where(corners[ones] == corners[others], -1, 1)
+    cosines = facing * np.einsum("ea,ea->e", normals.take(faces[ones], axis=0), normals.take(faces[others], axis=0))
+    kept = np.concatenate([firsts[uses == 1], pairs[cosines < _SMOOTH]])
+    used, ends = np.unique(np.column_stack([low[kept], high[kept]]), return_inverse=True)
+    return segments(points[used], ends.reshape(-1, 2)) if len(kept) else pyvista.PolyData()
+
+
+def _connectivity(dataset: Any) -> tuple[Array, Array]:
+    """Where each piece's corners start, and the corners."""
+    is_solid = isinstance(dataset, pyvista.UnstructuredGrid)
+    cells = dataset.GetCells() if is_solid else dataset.GetLines() if dataset.n_lines else dataset.GetPolys()
+    return np.asarray(cells.GetOffsetsArray()), pyvista.convert_array(cells.GetConnectivityArray())
+
+
+def crossed(dataset: Any, *bands: Array) -> Any:
+    """At least those pieces whose corners differ in each of `bands` [point]. VTK's filters would visit them all."""
+    if dataset.n_cells < _MANY:
+        return dataset
+    starts, corners = _connectivity(dataset)
+    firsts, counts = starts[:-1], np.diff(starts)
+    chosen: Any = slice(None)
+    is_even = counts.min() == counts.max()
+    rows = (
+        corners.reshape(len(firsts), -1)
+        if is_even
+        else corners[firsts[:, None] + np.arange(counts.max()) % counts[:, None]]
+    )
+    for band in bands:
+        first, *others = band.astype(np.uint8).take(rows[chosen]).T
+        differs = np.flatnonzero(reduce(np.logical_or, [first != other for other in others]))
+        chosen = differs if isinstance(chosen, slice) else chosen[differs]
+    extractor = vtkExtractCells()
+    extractor.SetInputData(dataset)
+    extractor.SetCellIds(chosen, len(chosen))
+    extractor.Update()
+    part = pyvista.wrap(extractor.GetOutput())
+    if part.n_cells:
+        part.cell_data.set_array(chosen, PIECES)
+    return part
+
+
+def contours_of(dataset: Any, levels: Sequence[float] | Array) -> Any:
+    bands = sum((np.asarray(dataset[VALUES]) >= level).view(np.uint8) for level in levels)
+    part = crossed(dataset, np.asarray(bands))
+    return part.contour(list(levels), scalars=VALUES) if part.n_cells else pyvista.PolyData()
+
+
+def slice_of(solid: Any, axis: int, place: Array) -> Any:
+    part = crossed(solid, np.asarray(solid.points)[:, axis] >= place[axis])
+    return part.slice(normal=np.eye(3)[axis], origin=place) if part.n_cells else pyvista.PolyData()
 
 
 def arrows(points: Array, vectors: Array, longest: float, is_flat: bool) -> Any:

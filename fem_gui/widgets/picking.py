@@ -8,7 +8,7 @@ from vtkmodules.vtkCommonDataModel import vtkStaticCellLocator
 
 from fem_engine.arrays import Array
 from fem_gui.widgets.camera import Camera
-from fem_gui.widgets.datasets import ORIGINS, OWNERS
+from fem_gui.widgets.datasets import ORIGINS, OWNERS, PIECES, crossed
 
 REACH = 8
 """How many pixels away a line or a dot can be picked."""
@@ -40,18 +40,25 @@ class Picker:
         return origins[0] + shares @ (origins[1:] - origins[0])
 
     def _on_surface(self, camera: Camera, pixel: Array) -> Hit | None:
-        if self._locator is None:
-            self._locator = vtkStaticCellLocator()
-            self._locator.SetDataSet(self._dataset)
-            self._locator.BuildLocator()
         towards, through = camera.axes[2], camera.to_world(pixel)
+        # Sorting a million pieces into a locator would hold the window up, so a large set is narrowed for each pick.
+        points = np.asarray(self._dataset.points)
+        near = crossed(self._dataset, *(points @ axis >= through @ axis for axis in camera.axes[:2]))
+        if not near.n_cells:
+            return None
+        if self._locator is None or near is not self._dataset:
+            self._locator = vtkStaticCellLocator()
+            self._locator.SetDataSet(near)
+            self._locator.BuildLocator()
         middle = through + towards * ((self._dataset.center - through) @ towards)
         ends = [middle + sign * self._dataset.length * towards for sign in (1, -1)]
         point, piece = [0.0] * 3, reference(0)
         # With no tolerance, VTK misses the faces that lie on the bounding box.
         tolerance = 1e-7 * self._dataset.length
         found = self._locator.IntersectWithLine(*ends, tolerance, reference(0.0), point, [0.0] * 3, reference(0), piece)
-        return Hit(int(piece), np.array(point)) if found else None
+        if not found:
+            return None
+        return Hit(int(piece if near is self._dataset else near.cell_data[PIECES][int(piece)]), np.array(point))
 
     def _near(self, camera: Camera, pixel: Array) -> Hit | None:
         points = np.asarray(self._dataset.points)

@@ -10,8 +10,6 @@ from PySide6.QtGui import QColor, QIcon, QPalette
 from PySide6.QtWidgets import QApplication, QWidget
 
 from fem_engine.arrays import Array
-from fem_engine.palette import SERIES
-from fem_engine.physics.library import CONDITIONS
 
 THEMES = ("System", "Light", "Dark")
 
@@ -88,7 +86,3 @@ class OnThemeChange(QObject):
             self._colours = colours()
             self._callback()
         return False
-
-
-def condition_colour(kind: type) -> str:
-    return SERIES[CONDITIONS.index(kind) % len(SERIES)]

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
 
-from PySide6.QtCore import QObject, QSettings, Signal
+from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QMessageBox, QWidget
 
@@ -22,31 +22,25 @@ from fem_gui.examples import is_example
 from fem_gui.jobs import result_tasks, tasks
 from fem_gui.panels.file_section import replace_file
 from fem_gui.widgets.dialogs import ask, ask_what_to_open, ask_where_to_save, complain
+from fem_gui.window.recent import Recent
 
 _Button = QMessageBox.StandardButton
-_MOST_RECENT = 8
 
 
 class Files(QObject):
     about_to_read_project = Signal()
     """The moment to take in what is still being typed."""
-    changed = Signal()
 
-    def __init__(self, window: QWidget, computed: Computed, settings: QSettings) -> None:
+    def __init__(self, window: QWidget, computed: Computed, recent: Recent) -> None:
         super().__init__(window)
-        self._window, self._computed, self._document, self._settings = window, computed, computed.document, settings
+        self._window, self._computed, self._document, self._recent = window, computed, computed.document, recent
         self.autosave = Autosave(computed.document)
         self.autosave.failed.connect(self._warn)
 
     @property
-    def recent(self) -> list[Path]:
-        stored = str(self._settings.value("recent", "")).splitlines()
-        return [Path(name) for name in stored if Path(name).exists()]
-
-    @property
     def suggested_path(self) -> Path:
         """Beside the file in use, or else beside the last one."""
-        return self._document.suggested_path(self.recent[0].parent if self.recent else Path.home())
+        return self._document.suggested_path(next((path.parent for path in self._recent.paths), Path.home()))
 
     def new(self, kind: str) -> None:
         if self.may_discard():
@@ -65,7 +59,7 @@ class Files(QObject):
             if self.may_discard():
                 first_step = Picked.step("Physics" if is_project_file(path) else "Geometry")
                 self._document.open(open_any(path), path.absolute(), first_step)
-                self._remember(path)
+                self._recent.add(path)
                 for warning in change_warnings(path, self._document.project):
                     self._warn(warning)
                 self._look_for_missing_files()
@@ -153,14 +147,8 @@ class Files(QObject):
             return False
         self._document.path = path
         self._document.history.setClean()
-        self._remember(path)
+        self._recent.add(path)
         return True
 
     def _warn(self, text: str) -> None:
         self._computed.announce(Notice("warning", text))
-
-    def _remember(self, path: Path) -> None:
-        if not is_example(path):
-            paths = list(dict.fromkeys([path.absolute(), *self.recent]))[:_MOST_RECENT]
-            self._settings.setValue("recent", "\n".join(map(str, paths)))
-        self.changed.emit()

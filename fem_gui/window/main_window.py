@@ -1,80 +1,116 @@
 """The main window."""
 
-from functools import partial
+from functools import cached_property, partial
 from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
-from threading import Thread
+from threading import Event, Thread
 from typing import TYPE_CHECKING, Any
 
-from PySide6.QtCore import QEvent, QSettings, QTimer
-from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
+from PySide6.QtCore import QEvent, QSettings, Qt, QTimer, Signal
+from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence, QPaintEvent, QUndoStack
 from PySide6.QtOpenGLWidgets import QOpenGLWidget
 from PySide6.QtWidgets import QMainWindow, QMessageBox, QStackedWidget
 
-from fem_gui.document.computed import Computed
-from fem_gui.document.document import Document
 from fem_gui.document.selection import NOTHING
 from fem_gui.jobs.runner import Runner
 from fem_gui.panels.gallery import NEW_ICONS, Gallery
-from fem_gui.panels.status import Status
 from fem_gui.widgets.theme import THEMES, apply_theme
 from fem_gui.window.fault_report import FaultReport
-from fem_gui.window.files import Files
 from fem_gui.window.menus import add_action, add_choices, add_tool_bar, dressed, fill_recent
+from fem_gui.window.recent import Recent
 
 if TYPE_CHECKING:
+    from fem_gui.document.computed import Computed
+    from fem_gui.document.document import Document
+    from fem_gui.window.files import Files
+    from fem_gui.window.session import Session
     from fem_gui.window.workspace import Workspace
 
+_ENGINE = ("fem_engine.project.storage", "fem_engine.studies.solving", "scipy.spatial")
+_GRAPHICS = ("pyvista.plotting", "matplotlib.mathtext")
 _Keys = QKeySequence.StandardKey
 
 
 class MainWindow(QMainWindow):
+    """It shows the gallery at once. The engine and then VTK take seconds to load, and do that behind it."""
+
+    shown = Signal()
+    loaded = Signal()
+    """Projects can now be opened with no wait for the engine."""
+    _engine_loaded = Signal()
+
     def __init__(self, settings: QSettings) -> None:
         super().__init__()
         self._settings = settings
         apply_theme(str(settings.value("theme", THEMES[0])))
-        self.document, self.runner = Document(self), Runner(self)
-        self.computed = Computed(self.document, self.runner)
-        self.files, self.gallery, self.status = Files(self, self.computed, settings), Gallery(), Status(self.computed)
+        self.gallery, self._history, self._recent = Gallery(), QUndoStack(self), Recent(self, settings)
+        self._session: Session | None = None
         self._workspace: Workspace | None = None
         self._fault_report: FaultReport | None = None
-        # VTK takes seconds to load, so it does that behind the gallery.
-        self._loader = Thread(target=import_module, args=("pyvista.plotting",), daemon=True)
-        QTimer.singleShot(0, self, self._start_loading)
+        self._loader, self._has_engine, self._is_closed = Thread(target=self._load, daemon=True), Event(), False
 
         self._pages = QStackedWidget()
         self._pages.addWidget(self.gallery)
         # Without one from the start, Qt would close and reopen the window when the first viewport is added.
         self._pages.addWidget(QOpenGLWidget())
         self.setCentralWidget(self._pages)
-        self.setStatusBar(self.status)
         self.setAcceptDrops(True)
         self._build_menus()
         self.resize(1280, 800)
         if geometry := settings.value("geometry"):
             self.restoreGeometry(geometry)
 
-        self.gallery.new_wanted.connect(self.files.new)
-        self.gallery.browse_wanted.connect(self.files.browse)
+        self.gallery.new_wanted.connect(self._new)
+        self.gallery.browse_wanted.connect(lambda: self.files.browse())
         self.gallery.basis_wanted.connect(self._explore_basis)
-        self.gallery.file_wanted.connect(self.files.open)
-        self.document.about_to_open.connect(lambda: self.workspace)
-        self.document.opened.connect(self._show_workspace)
-        for signal in (self.document.changed, self.document.history.cleanChanged, self.files.changed):
+        self.gallery.file_wanted.connect(self._open)
+        self.shown.connect(self._start_loading, Qt.ConnectionType.QueuedConnection)
+        self._engine_loaded.connect(self._take_engine)
+        for signal in (self._history.cleanChanged, self._recent.changed):
             signal.connect(self._refresh)
         self._refresh()
+
+    @cached_property
+    def runner(self) -> Runner:
+        return Runner(self)
+
+    @property
+    def session(self) -> "Session":
+        if self._session is None:
+            self._start_loading()
+            self._has_engine.wait()
+            from fem_gui.window.session import Session
+
+            self._session = Session(self, self._history, self.runner, self._recent)
+            self.document.about_to_open.connect(lambda: self.workspace)
+            self.document.changed.connect(self._refresh)
+        return self._session
+
+    @property
+    def document(self) -> "Document":
+        return self.session.document
+
+    @property
+    def computed(self) -> "Computed":
+        return self.session.computed
+
+    @property
+    def files(self) -> "Files":
+        return self.session.files
 
     @property
     def workspace(self) -> "Workspace":
         if self._workspace is None:
-            self._start_loading()
+            computed = self.computed
             self._loader.join()
             from fem_gui.window.workspace import Workspace
 
-            self._workspace = Workspace(self.computed, self._settings)
+            self._workspace = Workspace(computed, self._settings)
             self._pages.addWidget(self._workspace)
             self.files.about_to_read_project.connect(self._workspace.inspector.commit)
+            # After the workspace has chosen its view, or the Basis view would be drawn first.
+            self.document.opened.connect(self._show_workspace)
         return self._workspace
 
     def report_exception(self, *details: Any) -> None:
@@ -82,29 +118,61 @@ class MainWindow(QMainWindow):
         self._fault_report.add(*details)
 
     def _start_loading(self) -> None:
-        if self._loader.ident is None:
+        if self._loader.ident is None and not self._is_closed:
+            _ = self.runner
             self._loader.start()
 
+    def _load(self) -> None:
+        try:
+            for name in _ENGINE:
+                import_module(name)
+        finally:
+            self._has_engine.set()
+        self._engine_loaded.emit()
+        for name in _GRAPHICS:
+            import_module(name)
+
+    def _take_engine(self) -> None:
+        if not self._is_closed:
+            _ = self.session
+            self.loaded.emit()
+
+    def _new(self, kind: str) -> None:
+        self.files.new(kind)
+
+    def _open(self, path: Path) -> None:
+        self.files.open(path)
+
+    def _export(self, what: str, *suffixes: str) -> None:
+        self.files.export_result(what, *suffixes)
+
     def _build_menus(self) -> None:
-        files, history = self.files, self.document.history
+        history = self._history
         file, edit, view, study, help = map(self.menuBar().addMenu, ["&File", "&Edit", "&View", "&Study", "&Help"])
         for kind, picture in NEW_ICONS.items():
-            add_action(file, f"New {kind}", partial(files.new, kind), _Keys.New if kind == "drawing" else None, picture)
+            add_action(file, f"New {kind}", partial(self._new, kind), _Keys.New if kind == "drawing" else None, picture)
         opening = add_action(
-            file, "&Open…", files.browse, _Keys.Open, "folder-open-outline", "Open a project, a mesh or a CAD file"
+            file,
+            "&Open…",
+            lambda: self.files.browse(),
+            _Keys.Open,
+            "folder-open-outline",
+            "Open a project, a mesh or a CAD file",
         )
-        self._recent = file.addMenu("Open &recent")
+        self._recent_menu = file.addMenu("Open &recent")
         file.addSeparator()
-        saving = add_action(file, "&Save", files.save, _Keys.Save, "content-save-outline", "Save the project")
+        saving = add_action(
+            file, "&Save", lambda: self.files.save(), _Keys.Save, "content-save-outline", "Save the project"
+        )
         self._needing_project = [
             saving,
-            add_action(file, "Save &as…", files.save_as, _Keys.SaveAs),
-            add_action(file, "Export &mesh…", files.export_mesh),
-            add_action(file, "Export so&lution…", partial(files.export_result, "solution", ".vtu", ".pvd", ".csv")),
-            add_action(file, "Export &picture…", lambda: files.export_picture(self.workspace.view.image())),
-            add_action(file, "Export a&nimation…", partial(files.export_result, "animation", ".gif")),
-            add_action(file, "Export r&eport…", partial(files.export_result, "report", ".html")),
-            add_action(file, "Export P&ython script…", files.export_script),
+            add_action(file, "Save &as…", lambda: self.files.save_as(), _Keys.SaveAs),
+            add_action(file, "Export &mesh…", lambda: self.files.export_mesh()),
+            add_action(file, "Export so&lution…", partial(self._export, "solution", ".vtu", ".pvd", ".csv")),
+            add_action(file, "Export &picture…", lambda: self.files.export_picture(self.workspace.view.image())),
+            add_action(file, "Export a&nimation…", partial(self._export, "animation", ".gif")),
+            add_action(file, "Export r&eport…", partial(self._export, "report", ".html")),
+            add_action(file, "Export P&ython script…", lambda: self.files.export_script()),
             solving := add_action(
                 study, "&Solve", self._solve, "F5", tip="Mesh and solve whatever is still needed (F5)"
             ),
@@ -121,20 +189,23 @@ class MainWindow(QMainWindow):
         panels.setCheckable(True)
         panels.setChecked(True)
         add_choices(view.addMenu("&Theme"), THEMES, str(self._settings.value("theme", THEMES[0])), self._set_theme)
-        add_action(study, "&Cancel", self.runner.cancel, "Ctrl+.")
+        add_action(study, "&Cancel", lambda: self.runner.cancel(), "Ctrl+.")
         about = f"Hatfield {version('hatfield')}\nFinite elements that you can see."
         add_action(help, "&About Hatfield", lambda: QMessageBox.about(self, "About Hatfield", about))
         add_tool_bar(self, {"Start": start, "Open": opening, "Save": saving, "Undo": undo, "Redo": redo}, solving)
 
     def _refresh(self) -> None:
-        document = self.document
-        name = document.path.name if document.path else "Untitled"
-        self.setWindowTitle(f"{name}[*] – Hatfield" if document.is_open else "Hatfield[*]")
-        self.setWindowModified(not document.history.isClean())
+        document = self._session and self._session.document
+        is_open, name = (
+            bool(document and document.is_open),
+            document.path.name if document and document.path else "Untitled",
+        )
+        self.setWindowTitle(f"{name}[*] – Hatfield" if is_open else "Hatfield[*]")
+        self.setWindowModified(not self._history.isClean())
         for action in self._needing_project:
-            action.setEnabled(document.is_open)
-        fill_recent(self._recent, self.files.recent, self.files.open)
-        self.gallery.show_recent(self.files.recent)
+            action.setEnabled(is_open)
+        fill_recent(self._recent_menu, self._recent.paths, self._open)
+        self.gallery.show_recent(self._recent.paths)
 
     def _show_workspace(self) -> None:
         self._pages.setCurrentWidget(self.workspace)
@@ -167,19 +238,25 @@ class MainWindow(QMainWindow):
         # After the drop has ended, or a question would freeze the program that the file came from.
         QTimer.singleShot(0, self, lambda: self.files.open(path))
 
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if self._loader.ident is None:
+            self.shown.emit()
+
     def changeEvent(self, event: QEvent) -> None:
-        if event.type() == QEvent.Type.ActivationChange and self.isActiveWindow():
+        if event.type() == QEvent.Type.ActivationChange and self._session and self.isActiveWindow():
             self.computed.look_at_files()
         super().changeEvent(event)
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if not self.files.may_discard():
+        if self._session and not self.files.may_discard():
             event.ignore()
             return
+        self._is_closed = True
         self._settings.setValue("geometry", self.saveGeometry())
-        self.files.autosave.close()
-        self.runner.close()
+        if self._session:
+            self.files.autosave.close()
         if self._workspace:
             self._workspace.release()
-        if self._loader.is_alive():
+        if self._loader.ident is not None:
+            self.runner.close()
             self._loader.join()

@@ -119,7 +119,7 @@ class TestTransient:
     @pytest.mark.parametrize("physics", [fe.General(source="t"), WAVES])
     def test_a_constant_matrix_is_factorised_once(self, physics, monkeypatch):
         made, factors = [], linear.Factors
-        monkeypatch.setattr(linear, "Factors", lambda matrix: made.append(1) or factors(matrix))
+        monkeypatch.setattr(linear, "Factors", lambda *given: made.append(1) or factors(*given))
         moving = [fe.Dirichlet(on="*", value="where(t > 0.3, sin(t), 0)")]
         solve(
             mesh=shuffled("triangle", 3), physics=physics, boundary=moving, study=fe.Transient(step=0.07, initial="x")

@@ -1,8 +1,12 @@
 """The window lives on, whatever happens to the worker."""
 
+import subprocess
+import sys
+
 import pytest
 from PySide6.QtWidgets import QProgressBar
 
+import fem_engine as fe
 from tests.gui.user import PATIENCE
 
 
@@ -45,3 +49,24 @@ def test_a_problem_that_kills_it_twice_is_given_up(busy):
     with busy.qtbot.waitSignal(runner.busy_changed, timeout=PATIENCE):
         runner.process.kill()
     assert "stopped twice" in busy.messages() and busy.project.mesh.refine == 8
+
+
+def test_a_large_mesh_is_picked_contoured_and_sliced_like_a_small_one(user, tmp_path):
+    box = fe.Box(name="box", min=(0, 0, 0), max=(1, 1, 1))
+    mesh, boundary = fe.MeshSettings(divisions=(2, 75, 75)), [fe.Dirichlet(on="*", value="y")]
+    fe.save(fe.Project(element="P1", shape=[box], mesh=mesh, boundary=boundary), tmp_path / "a.toml")
+    user.open(tmp_path / "a.toml")
+    assert user.view.viewport.layers["creases"].dataset.n_cells == 4 * (2 + 75 + 75)
+    user.click((1, 0.4, 0.6))
+    assert user.selected == {"box.right"}
+    user.press("Solve")
+    lines = user.view.viewport.layers["contours"].dataset
+    assert lines.n_cells and lines.points[:, 1] == pytest.approx(lines["values"])
+    user.press("Slices")
+    assert user.view.viewport.layers["field"].dataset.area == pytest.approx(3)
+
+
+def test_the_window_shows_before_the_engine_or_vtk_has_loaded():
+    script = "import sys, fem_gui.app; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
+    assert "PySide6" in loaded and not {"scipy", "pydantic", "numba", "vtkmodules", "sympy"} & set(loaded)

@@ -131,7 +131,7 @@ class MeshPaper(Paper):
         if result.problem.project.mesh.cells != self._document.project.mesh.cells or not len(used):
             return None
         values = np.full(len(self._places), np.nan)
-        values[used] = result.field.values[: len(used)]
+        values[used] = result.field.space.as_shown(result.field.values)[: len(used)]
         return values
 
     def paint(self, painter: QPainter) -> None:
