@@ -1,5 +1,6 @@
 """Running the window."""
 
+import gc
 import locale
 import signal
 import sys
@@ -23,6 +24,8 @@ def run(application: QApplication, path: Path | None) -> int:
     sys.excepthook = window.report_exception
 
     def begin() -> None:
+        gc.freeze()
+        gc.set_threshold(2000)
         if not window.document.is_open and not window.files.offer_recovery() and path:
             window.files.open(path)
 

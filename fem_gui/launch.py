@@ -11,10 +11,11 @@ from fem_gui.display import start_qt
 
 def main() -> int:
     # Importing makes many objects and no rubbish, and the collector would search them all again and again.
-    gc.set_threshold(100_000)
+    gc.set_threshold(200_000)
     arguments = sys.argv[1:]
     if len(arguments) > 1 or (arguments and (arguments[0] in cli.COMMANDS or arguments[0].startswith("-"))):
         status = cli.main(arguments)
+        # Nor need it search them on the way out.
         gc.freeze()
         return status
     path = Path(arguments[0]) if arguments else None

@@ -1,16 +1,15 @@
 """Choosing the reader for a mesh file."""
 
 import re
-from collections.abc import Callable
 from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fem_engine.errors import InputError
 from fem_engine.files import read_bytes
-from fem_engine.formats import abaqus, exodus, gmsh, med, medit, nastran, netgen, su2, triangle, unv, vtk, vtu, xdmf
 from fem_engine.formats.importing.collect import collect
 from fem_engine.formats.importing.contents import Contents
 from fem_engine.formats.importing.repairs import repair
@@ -23,31 +22,38 @@ class Format(NamedTuple):
     suffixes: tuple[str, ...]
     signature: bytes | None
     """A pattern that is found near the start of such a file."""
-    read: Callable[[Path], Contents]
-    companions: Callable[[Path], list[Path]] = lambda path: []
-    """The other files that are read with it."""
+    module: str
+    """It has `read(path)` and, if other files are read with that one, `companions(path)`. It is loaded when needed."""
+
+    def read(self, path: Path) -> Contents:
+        return self._function("read")(path)
+
+    def companions(self, path: Path) -> list[Path]:
+        return (self._function("companions") or (lambda _: []))(path)
+
+    def _function(self, name: str) -> Any:
+        return getattr(import_module(f"fem_engine.formats.{self.module}"), name, None)
 
 
 FORMATS = (
-    Format("Gmsh", (".msh", ".msh2", ".msh4"), rb"\$MeshFormat", gmsh.read),
-    Format("VTU", (".vtu", ".pvtu", ".vtp"), rb"<(P?UnstructuredGrid|PolyData)", vtu.read, vtu.companions),
-    Format("VTK", (".vtk",), rb"\A\s*# vtk DataFile", vtk.read),
-    Format("XDMF", (".xdmf", ".xmf"), rb"<Xdmf", xdmf.read, xdmf.companions),
-    Format("MED", (".med", ".rmed"), rb"\A\x89HDF(?s:.*)(ENS_MAA|INFOS_GENERALES)", med.read),
-    Format("Exodus", (".e", ".exo", ".ex2", ".exii", ".g", ".gen"), rb"\ACDF[\1\2\5]|\A\x89HDF", exodus.read),
-    Format("UNV", (".unv", ".uff"), rb"\A\s*-1\s+(15|151|164|781|24\d\d)\s", unv.read),
-    Format("Medit", (".mesh", ".meshb"), rb"^[ \t]*MeshVersionFormatted", medit.read),
-    Format("SU2", (".su2",), rb"^[ \t]*NDIME *=", su2.read),
-    Format("Netgen", (".vol", ".vol.gz"), rb"^mesh3d\s+dimension", netgen.read),
-    Format("Abaqus", (".inp",), rb"^\*(heading|node|part|include) *(,|\r?$)", abaqus.read, abaqus.companions),
+    Format("Gmsh", (".msh", ".msh2", ".msh4"), rb"\$MeshFormat", "gmsh"),
+    Format("VTU", (".vtu", ".pvtu", ".vtp"), rb"<(P?UnstructuredGrid|PolyData)", "vtu"),
+    Format("VTK", (".vtk",), rb"\A\s*# vtk DataFile", "vtk"),
+    Format("XDMF", (".xdmf", ".xmf"), rb"<Xdmf", "xdmf"),
+    Format("MED", (".med", ".rmed"), rb"\A\x89HDF(?s:.*)(ENS_MAA|INFOS_GENERALES)", "med"),
+    Format("Exodus", (".e", ".exo", ".ex2", ".exii", ".g", ".gen"), rb"\ACDF[\1\2\5]|\A\x89HDF", "exodus"),
+    Format("UNV", (".unv", ".uff"), rb"\A\s*-1\s+(15|151|164|781|24\d\d)\s", "unv"),
+    Format("Medit", (".mesh", ".meshb"), rb"^[ \t]*MeshVersionFormatted", "medit"),
+    Format("SU2", (".su2",), rb"^[ \t]*NDIME *=", "su2"),
+    Format("Netgen", (".vol", ".vol.gz"), rb"^mesh3d\s+dimension", "netgen"),
+    Format("Abaqus", (".inp",), rb"^\*(heading|node|part|include) *(,|\r?$)", "abaqus"),
     Format(
         "Nastran",
         (".bdf", ".nas", ".fem", ".blk"),
         rb"^(BEGIN BULK|CEND|GRID[*, ]+\d)",
-        nastran.read,
-        nastran.companions,
+        "nastran",
     ),
-    Format("Triangle or TetGen", (".ele", ".node"), None, triangle.read, triangle.companions),
+    Format("Triangle or TetGen", (".ele", ".node"), None, "triangle"),
 )
 
 

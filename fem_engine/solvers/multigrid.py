@@ -87,9 +87,9 @@ def _aggregated(matrix: csr_array, motions: Array) -> Any:
 
 
 def _inverse_diagonal(matrix: csr_array) -> Array:
-    """An empty row, as a small aggregate leaves, is left alone."""
-    diagonal = matrix.diagonal()
-    return np.divide(1, diagonal, out=np.zeros(len(diagonal)), where=diagonal != 0)
+    found = np.empty(matrix.shape[0])
+    for_each(_invert_diagonal, row_ranges(matrix), *parts_of(matrix), found)
+    return found
 
 
 def _pseudo_inverse(matrix: Array) -> Array:
@@ -114,3 +114,17 @@ def _sweep(
             elif is_backward:
                 residual -= entries[place] * before[column]
         values[row] += residual * inverse_diagonal[row]
+
+
+@kernel
+def _invert_diagonal(first: int, last: int, starts: Array, columns: Array, entries: Array, found: Array) -> None:
+    """A row that leans much on other threads' rows is damped, or the sweep could diverge (Baker and others, 2011).
+
+    An empty row, as a small aggregate leaves, is left alone.
+    """
+    for row in range(first, last):
+        diagonal = outside = 0.0
+        for place in range(starts[row], starts[row + 1]):
+            diagonal += entries[place] * (columns[place] == row)
+            outside += abs(entries[place]) * (not first <= columns[place] < last)
+        found[row] = 1 / max(diagonal, 0.75 * diagonal + 0.5 * outside) if diagonal > 0 else 0

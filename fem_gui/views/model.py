@@ -106,7 +106,9 @@ class ModelView(View):
                 self._kinds[review.conditioned[index]] = numbers[index]
 
         hidden = np.concatenate([_NONE, *(model.mesh.boundaries.get(name, _NONE) for name in self._hidden)])
-        facets = np.setdiff1d(np.union1d(model.outer_facets, np.flatnonzero(self._kinds)), hidden)
+        is_drawn = self._kinds > 0
+        is_drawn[model.outer_facets], is_drawn[hidden] = True, False
+        facets = np.flatnonzero(is_drawn)
         if self._scene is None or not np.array_equal(facets, self._scene.facets):
             self._scene = ModelScene(self.viewport, model, facets)
             self.viewport.annotations.labels = self._scene.labels()
@@ -131,13 +133,14 @@ class ModelView(View):
             ]
             key += [(words_for(physics, kind).condition, condition_colour(kind)) for kind in CONDITIONS]
             key.append(("Inside, no condition", theme.lines))
-            kinds = np.where((self._kinds == 0) & (model.mesh.facet_cells[:, 1] >= 0), len(key) - 1, self._kinds)
+            kinds = self._kinds[facets]
+            kinds[(kinds == 0) & (model.mesh.facet_cells[facets, 1] >= 0)] = len(key) - 1
             self._scene.draw(
                 None if by_region else as_rgb(c for _, c in key)[kinds],
                 self._mesh.isChecked(),
                 self._quality.isChecked(),
             )
-            self.viewport.annotations.legend = [] if by_region else [key[k] for k in np.unique(kinds[facets])]
+            self.viewport.annotations.legend = [] if by_region else [key[k] for k in np.unique(kinds)]
         if self._changes("selection", self._scene, self.document.selection, id(review)):
             self._scene.highlight("selected", *self._members(self.document.selection), SELECTED, level=1)
         faulty = [cell for error in self.computed.errors for cell in error.cells if self.computed.has_current_model]

@@ -35,27 +35,30 @@ class ModelScene:
         self._pickers = Picker(self._facet_set), Picker(self._cell_set)
 
     def draw(self, facet_colours: Array | None, show_mesh: bool, show_quality: bool) -> None:
-        """`facet_colours` is RGB for each facet of the mesh. With None, a solid is coloured by region."""
+        """`facet_colours` is RGB for each facet that is drawn. With None, a solid is coloured by region."""
         viewport, mesh, theme = self._viewport, self.mesh, colours()
         fills = np.zeros(mesh.cell_count, dtype=np.uint8)
         for number, cells in enumerate(sorted(mesh.regions.values(), key=len, reverse=True)):
             fills[cells] = number % len(theme.fills)
         viewport.annotations.scale = QUALITY if show_quality else None
-        cell_colours = (
-            QUALITY.table[(255 * self.model.quality).astype(int), :3] if show_quality else as_rgb(theme.fills)[fills]
-        )
+
+        def cell_colours(cells: Array) -> Array:
+            if show_quality:
+                return QUALITY.table[:, :3].take((255 * self.model.quality[cells]).astype(int), axis=0)
+            return as_rgb(theme.fills).take(fills[cells], axis=0)
+
         if self.model.cells:
-            paint = cell_colours[self.model.cells.owners]
+            paint = cell_colours(self.model.cells.owners)
             viewport.put("cells", self._cell_set, (paint * 0.8).astype(np.uint8) if mesh.dim == 1 else paint, width=7)
         own = self.facets[self._facet_picture.owners]
         if show_quality and mesh.dim == 3:
-            paint = cell_colours[mesh.facet_cells[own, 0]]
+            paint = cell_colours(mesh.facet_cells[own, 0])
         elif facet_colours is None:
             paint = as_rgb(theme.fills)[
                 fills[mesh.facet_cells[own]].max(axis=1, where=mesh.facet_cells[own] >= 0, initial=0)
             ]
         else:
-            paint = facet_colours[own]
+            paint = facet_colours[self._facet_picture.owners]
         viewport.put("facets", self._facet_set, paint, level=4 * (mesh.dim < 3), width=15 if mesh.dim == 1 else 4)
 
         if mesh.dim == 1:

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 import pyvista
 import scipy
+from vtkmodules.util.numpy_support import numpy_to_vtk
+from vtkmodules.vtkCommonCore import VTK_TYPE_INT32
 from vtkmodules.vtkFiltersCore import vtkExtractCells
 
 from fem_engine.arrays import Array
@@ -26,12 +28,7 @@ def pieces_of(picture: Picture, points: Array | None = None) -> Any:
     """Each piece carries its owner, which survives slicing and clipping."""
     parts = list(picture.pieces.values())
     counts = [len(part) for part in parts]
-    ends = np.cumsum([0, *(part.size for part in parts)])
-    offsets = np.concatenate(
-        [*(np.arange(a, a + p.size, p.shape[1]) for a, p in zip(ends, parts, strict=False)), ends[-1:]]
-    )
-    corners = np.concatenate([np.empty(0, dtype=np.int64), *(part.ravel() for part in parts)])
-    cells = pyvista.CellArray.from_arrays(offsets, corners, deep=True)
+    cells = _cell_array(parts)
     places = picture.points if points is None else points
     if {"tetra", "hexahedron"} & picture.pieces.keys():
         dataset = pyvista.UnstructuredGrid()
@@ -41,15 +38,25 @@ def pieces_of(picture: Picture, points: Array | None = None) -> Any:
     else:
         kind = {"vertex": "verts", "line": "lines"}.get(next(iter(picture.pieces), ""), "faces")
         dataset = pyvista.PolyData(places, **{kind: cells})
-    dataset.cell_data[OWNERS] = picture.owners.astype(np.int32)
+    dataset.cell_data[OWNERS] = picture.owners.astype(np.int32, copy=False)
     if picture.values is not None:
         dataset.point_data[VALUES] = picture.values
     dataset.set_active_scalars(None if picture.values is None else VALUES)
     return dataset
 
 
+def _cell_array(parts: list[Array]) -> Any:
+    """In 32 bits, which halves what a large mesh must copy."""
+    ends = np.cumsum([0, *(part.size for part in parts)], dtype=np.int32)
+    starts = [np.arange(a, a + part.size, part.shape[1], dtype=np.int32) for a, part in zip(ends, parts, strict=False)]
+    corners = parts[0].ravel() if len(parts) == 1 else np.concatenate([ends[:0], *(part.ravel() for part in parts)])
+    cells = pyvista.CellArray()
+    cells.SetData(*(numpy_to_vtk(own, True, VTK_TYPE_INT32) for own in (np.concatenate([*starts, ends[-1:]]), corners)))
+    return cells
+
+
 def segments(points: Array, ends: Array) -> Any:
-    return pyvista.PolyData(points, lines=pyvista.CellArray.from_regular_cells(ends.astype(np.int64), deep=True))
+    return pyvista.PolyData(points, lines=_cell_array([ends]))
 
 
 def polylines(lines: list[Array]) -> Any:
@@ -92,7 +99,7 @@ def creases_of(surface: Any) -> Any:
     following = np.roll(corners, -1)
     following[starts[1:] - 1] = corners[starts[:-1]]
     low, high = np.minimum(corners, following), np.maximum(corners, following)
-    order = np.argsort(low * len(points) + high)
+    order = np.argsort(low.astype(np.int64) * len(points) + high)
     low, high = low[order], high[order]
     is_first = np.append(True, (low[1:] != low[:-1]) | (high[1:] != high[:-1]))[: len(low)]
     firsts = np.flatnonzero(is_first)
