@@ -32,7 +32,7 @@ POISSON = {
 OTHERS = {
     "Q2 hexahedra": Problem("poisson", "hexahedron", 2, 22_000),
     "Jump of 1e6": Problem("jump", "triangle", 2, 100_000),
-    "Elasticity": Problem("elasticity", "tetra", 2, 10_000),
+    "Elasticity": Problem("elasticity", "tetra", 2, 3_000),
     "100 time steps": Problem("transient", "triangle", 2, 50_000),
     "10 eigenvalues": Problem("eigen", "triangle", 2, 50_000),
 }
