@@ -1,5 +1,6 @@
 """The array type of the engine, and the decorator for its few compiled loops."""
 
+import os
 from collections.abc import Callable
 from functools import cache, wraps
 from typing import Any, ParamSpec, TypeVar
@@ -40,6 +41,8 @@ def kernel(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Res
 
 @cache
 def _compiler() -> Any:
+    # Otherwise Numba leaves a colour code on a terminal's output at exit, which under mpiexec follows the JSON.
+    os.environ.setdefault("NUMBA_DISABLE_ERROR_MESSAGE_HIGHLIGHTING", "1")
     import numba
     from numba.core import event
 

@@ -5,6 +5,7 @@ import json
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 from time import monotonic
@@ -24,24 +25,35 @@ def main(arguments: Sequence[str]) -> int:
     for stream in (sys.stdout, sys.stderr):
         # A name must not end the run on a terminal that cannot show it.
         getattr(stream, "reconfigure", lambda errors: None)(errors="backslashreplace")
+    from fem_engine.ranks import on_all_ranks
+    from fem_engine.team import launched
+
+    ranks, rank = launched()
+    if ranks > 1:
+        return on_all_ranks(lambda: _run(options, is_speaker=rank == 0))
+    status, message = _run(options, is_speaker=True)
+    print(message, end="\n" * bool(message), file=sys.stderr)
+    return status
+
+
+def _run(options: argparse.Namespace, is_speaker: bool) -> tuple[int, str]:
+    """The exit status, and the message of a failure."""
     try:
-        with _progress_bar():
+        with _progress_bar() if is_speaker else nullcontext():
             found = options.command(options)
     except HatfieldError as error:
-        print(f"hatfield: {error}", file=sys.stderr)
-        return 3 if isinstance(error, SolveError) else 2
+        return 3 if isinstance(error, SolveError) else 2, f"hatfield: {error}"
     except MemoryError:
-        print("hatfield: The machine ran out of memory. Use fewer cells or a lower degree.", file=sys.stderr)
-        return 3
+        return 3, "hatfield: The machine ran out of memory. Use fewer cells or a lower degree."
     except KeyboardInterrupt:
-        return 130
-    if options.json:
+        return 130, ""
+    if is_speaker and options.json:
         print(json.dumps(found))
-        return 0
-    for warning in found["warnings"]:
-        print(f"Warning: {warning}", file=sys.stderr)
-    print("\n".join(options.describe(found)))
-    return 0
+    elif is_speaker:
+        for warning in found["warnings"]:
+            print(f"Warning: {warning}", file=sys.stderr)
+        print("\n".join(options.describe(found)))
+    return 0, ""
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -63,8 +75,8 @@ def _parser() -> argparse.ArgumentParser:
         default=[],
         type=Path,
         metavar="FILE",
-        help="write the field (.vtu, .csv), every frame (.pvd), the mesh (.msh), a picture (.png, .gif), a report "
-        "(.html) or a script (.py)",
+        help="write the field (.vtu, .pvtu, .csv), every frame (.pvd), the mesh (.msh), a picture (.png, .gif), "
+        "a report (.html) or a script (.py)",
     )
     solve.add_argument("--plot", metavar="EXPRESSION", help="what a picture shows")
     solve.add_argument(
@@ -97,12 +109,22 @@ def _solve(options: argparse.Namespace) -> dict[str, Any]:
     from fem_engine.results.export import check_suffix, export
     from fem_engine.results.tables import table
     from fem_engine.studies.solving import run
+    from fem_engine.team import launched
 
     if not is_project_file(options.file) and (format_of(options.file) or cad_kind(options.file)):
         raise InputError(
             f"{options.file} is a mesh or a shape, not a project. Open it in the window, or name it in one."
         )
     project = load_with(options.file, options.set)
+    if (ranks := launched()[0]) > 1 and project.method.solver != "petsc":
+        raise InputError(
+            f"Each of the {ranks} processes would solve the whole problem and write the same files. "
+            "Add --set method.solver=petsc, or start just one."
+        )
+    if ranks > 1 and options.matrix:
+        raise InputError(
+            "No rank holds the whole matrix. Write it from one process, or by PETSC_OPTIONS=-ksp_view_mat."
+        )
     for path in options.out:
         check_suffix(path)
     inputs = [path.resolve() for path in (options.file, *all_files_of(project))]
@@ -122,7 +144,7 @@ def _solve(options: argparse.Namespace) -> dict[str, Any]:
         export(path, result, options.plot)
     for name, file in wanted:
         if file:
-            write_text(file, table(result, name).as_csv())
+            result.field.space.team.from_first(partial(write_text, file, table(result, name).as_csv()))
     printed = [name for name in ("sweep", "modes") if name in result.run.tables] + [
         name for name, file in wanted if not file
     ]

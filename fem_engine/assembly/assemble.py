@@ -87,12 +87,15 @@ def assemble_system(
     state: Field | None = None,
     like: csr_array | None = None,
 ) -> tuple[csr_array, Array]:
-    """The matrix and the load, in one pass over the cells. One core adds a sample while another makes the next."""
+    """The matrix and the load, in one pass over the cells. One core adds a sample while another makes the next.
+
+    Under MPI the matrix is this rank's part of the sum, and the load is whole.
+    """
     report("Assembling")
     matrix = empty_matrix(space) if like is None else with_entries(like, np.zeros(like.nnz))
     load, done, scatter = np.zeros(space.size), 0, Scatter(matrix, space.dof_count)
-    with meanwhile() as hand_over:
-        for over, form in integrals:
+    with space.team.together(), meanwhile() as hand_over:
+        for over, form in _own(space, integrals):
             for sample, parts in quadrature.cover(space, over, form.parts):
                 if loads := [part for part in parts if isinstance(part, Load)]:
                     _add_vectors(load, space, sample, element_vectors(space, sample, loads, state))
@@ -101,7 +104,16 @@ def assemble_system(
                     hand_over(scatter.add, dofs, element_blocks(space, sample, terms, state))
                 done += len(sample.rows)
                 report("Assembling", done / space.mesh.cell_count)
-    return matrix, load
+    return matrix, space.team.summed(load)
+
+
+def _own(space: Space, integrals: Sequence[Integral]) -> list[Integral]:
+    """This rank's part. A point goes with the first of its cells."""
+    return [
+        Integral(space.own(over) if isinstance(over, Selection) else over, form)
+        for over, form in integrals
+        if isinstance(over, Selection) or len(space.own(Selection(over.cells[:1])).cells)
+    ]
 
 
 def _add_vectors(vector: Array, space: Space, sample: Sample, vectors: Array) -> None:
@@ -121,9 +133,12 @@ def assemble_vector(space: Space, integrals: Sequence[Integral], quadrature: Qua
 def assemble_residual(state: Field, integrals: Sequence[Integral], quadrature: Quadrature) -> Array:
     """a(u, v) - l(v) for each basis function v."""
     vector = np.zeros(state.space.size)
-    for sample, residuals in element_residuals(state, integrals, quadrature):
-        _add_vectors(vector, state.space, sample, residuals)
-    return vector
+    if not integrals:
+        return vector
+    with state.space.team.together():
+        for sample, residuals in element_residuals(state, _own(state.space, integrals), quadrature):
+            _add_vectors(vector, state.space, sample, residuals)
+    return state.space.team.summed(vector)
 
 
 def element_residuals(

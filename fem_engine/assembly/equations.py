@@ -59,7 +59,7 @@ class Equations:
             residual = assemble_residual(state, self._changing, self._quadrature) - self._load
             for rate, values in enumerate((state.values, *state.rates)):
                 if rate in self._matrices and values.any():
-                    residual += times(self._matrices[rate], values)
+                    residual += self._space.team.summed(times(self._matrices[rate], values))
         return residual
 
     def jacobian(self, state: Field, weights: Sequence[float] = (1.0,)) -> csr_array:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
 
 import numpy as np
@@ -18,6 +18,7 @@ from fem_engine.mesh.mesh import Block, Mesh, Selection
 from fem_engine.mesh.numbering import number_dofs
 from fem_engine.mesh.refine import node_positions
 from fem_engine.mesh.sample import Sample, at_points, samples
+from fem_engine.team import Team
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,27 +35,38 @@ class Space:
     """The order of the cells that its degrees of freedom follow, if they have been renumbered for speed."""
     renumbered: Array | None = None
     """[degree of freedom as a user sees it numbered]: its number here"""
+    team: Team = field(default_factory=Team)
+    rank_starts: Array | None = None
+    """[rank + 1]: the first unknown of each"""
 
     @staticmethod
     def on(mesh: Mesh, family: Family, components: int = 1) -> Space:
         return Space(mesh, family, *number_dofs(mesh, [family.on(block.cell) for block in mesh.blocks]), components)
 
-    def localised(self) -> Space:
-        """The same space, in which neighbours have near numbers."""
-        sequence = cells_along_curve(self.mesh)
-        new = first_met(replace(self, sequence=sequence).dofs_in_sequence(), self.dof_count)
-        return replace(self, block_dofs=[new.take(dofs) for dofs in self.block_dofs], sequence=sequence, renumbered=new)
+    def localised(self, team: Team) -> Space:
+        """The same space, in which neighbours have near numbers and each rank's degrees of freedom come together."""
+        along = replace(self, sequence=cells_along_curve(self.mesh))
+        assert along.sequence is not None
+        shares = [along.sequence]
+        if team.owners is not None:
+            by_rank = along.sequence[np.argsort(team.owners[along.sequence], kind="stable")]
+            shares = np.split(by_rank, np.cumsum(np.bincount(team.owners, minlength=team.size))[:-1])
+        new, ends = first_met(map(self.dofs_of, shares), self.dof_count)
+        dofs = [new.take(own) for own in self.block_dofs]
+        return replace(along, block_dofs=dofs, renumbered=new, team=team, rank_starts=ends * self.components)
 
     @property
     def all_cells(self) -> Selection:
         """In the order that is fastest to assemble."""
         return self.mesh.everything if self.sequence is None else Selection(self.sequence)
 
-    def dofs_in_sequence(self) -> list[Array]:
-        if self.sequence is None:
-            return self.block_dofs
-        rows = [self.sequence[block.first : block.first + len(block)] - block.first for block in self.mesh.blocks]
-        return [dofs.take(own, axis=0) for dofs, own in zip(self.block_dofs, rows, strict=True)]
+    def dofs_of(self, cells: Array) -> list[Array]:
+        """[cell, function] for those in each block."""
+        return [self.dofs(block).take(block.rows_of(cells), axis=0) for block in self.mesh.blocks]
+
+    def own(self, over: Selection) -> Selection:
+        """The part that is this rank's work."""
+        return over.where(self.team.owns(over.cells))
 
     def as_shown(self, values: Array) -> Array:
         """[unknown, ...] in the order that a user sees: vertices first, as the mesh has them."""

@@ -11,8 +11,8 @@ from fem_engine.threads import for_each, ranges
 
 
 def empty_matrix(space: Space) -> csr_array:
-    """A stored zero for each pair of unknowns that share a cell."""
-    blocks, count = space.dofs_in_sequence(), space.components
+    """A stored zero for each pair of unknowns that share a cell of this rank."""
+    blocks, count = space.dofs_of(space.own(space.all_cells).cells), space.components
     width = max(dofs.shape[1] for dofs in blocks)
     # A narrower cell repeats its last degree of freedom.
     padded = [np.pad(dofs, [(0, 0), (0, width - dofs.shape[1])], "edge") for dofs in blocks if blocks[1:]]

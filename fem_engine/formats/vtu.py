@@ -36,6 +36,7 @@ class _Piece(NamedTuple):
     nodes: Array
     data: dict[str, Array]
     is_old: bool
+    fields: dict[str, Array]
 
 
 def read(path: Path) -> Contents:
@@ -47,11 +48,15 @@ def read(path: Path) -> Contents:
     nodes = np.concatenate([piece.nodes + first for piece, first in zip(pieces, firsts, strict=False)])
     shared = [name for name in pieces[0].data if all(name in piece.data for piece in pieces)]
     data = {name: np.concatenate([piece.data[name] for piece in pieces]) for name in shared}
+    shared = [name for name in pieces[0].fields if all(name in piece.fields for piece in pieces)]
+    fields = {name: np.concatenate([piece.fields[name] for piece in pieces]) for name in shared}
     if len(pieces) > 1:
         # Each piece has its own copy of the nodes on its rim.
         _, kept, places = np.unique(points, axis=0, return_index=True, return_inverse=True)
         points, nodes = points[np.sort(kept)], np.argsort(np.argsort(kept))[places][nodes]
+        fields = {name: values[np.sort(kept)] for name, values in fields.items()}
     contents = contents_of(points, types, np.cumsum(sizes) - sizes, sizes, nodes, data, pieces[0].is_old)
+    contents.fields = fields
     contents.findings += [f"Its {len(pieces):,} pieces were joined."] * (len(pieces) > 1)
     return contents
 
@@ -77,7 +82,19 @@ def _pieces(document: Document) -> Iterator[_Piece]:
             for tag in piece.iterfind("CellData/DataArray")
             if document.is_scalar(tag)
         }
-        yield _Piece(points, types, sizes, nodes, data, document.version < (2, 1))
+        yield _Piece(
+            points, types, sizes, nodes, data, document.version < (2, 1), _fields(document, piece, len(points))
+        )
+
+
+def _fields(document: Document, piece: Tag, count: int) -> dict[str, Array]:
+    """The arrays at the points, with a vector as its size."""
+    found: dict[str, Array] = {}
+    for tag in piece.iterfind("PointData/DataArray"):
+        if tag.get("type", "").startswith("Float") and (values := document.array(tag)).size in (count, 3 * count):
+            name, values = tag.get("Name", ""), values.astype(float).reshape(count, -1)
+            found |= {name: values[:, 0]} if values.size == count else {f"|{name}|": np.linalg.norm(values, axis=1)}
+    return {name: values for name, values in found.items() if np.isfinite(values).all()}
 
 
 def _cells(document: Document, listing: Tag, code: int) -> tuple[Array, Array, Array]:
@@ -97,10 +114,24 @@ def write(path: Path, points: Array, cells: Sequence[tuple[Element, Array]], poi
         if element.degree <= 2
         else (f"VTK_LAGRANGE_{_LONG_NAMES[element.cell.name]}", nodes[:, vtk_order(element)])
         for element, nodes in cells
+        if len(nodes)
     ]
     in_space = np.pad(points, [(0, 0), (0, 3 - points.shape[1])])
     with replacing(path) as scratch:
         meshio.vtu.write(str(scratch), meshio.Mesh(in_space, blocks, point_data=dict(point_data)))
+
+
+def write_index(path: Path, pieces: Sequence[str], point_data: Mapping[str, Array]) -> None:
+    """A partitioned file, whose pieces each hold such arrays."""
+
+    def declared(name: str, width: int) -> str:
+        return f'<PDataArray type="Float64" Name="{escape(name)}" NumberOfComponents="{width}"/>'
+
+    arrays = [declared(name, values.shape[1] if values.ndim > 1 else 1) for name, values in point_data.items()]
+    lines = ['<?xml version="1.0" encoding="UTF-8"?>', '<VTKFile type="PUnstructuredGrid" version="0.1">']
+    lines += ['<PUnstructuredGrid GhostLevel="0">', "<PPoints>", declared("Points", 3), "</PPoints>"]
+    lines += ["<PPointData>", *arrays, "</PPointData>", *(f'<Piece Source="{escape(name)}"/>' for name in pieces)]
+    write_text(path, "\n".join([*lines, "</PUnstructuredGrid>", "</VTKFile>", ""]))
 
 
 def write_collection(path: Path, times: Mapping[str, float]) -> None:

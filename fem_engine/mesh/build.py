@@ -30,6 +30,7 @@ class Draft:
     node_sets: dict[str, Array] = field(default_factory=dict)
     """Each names the facets of the domain's boundary whose corners all lie in it, unless a boundary has its name."""
     findings: tuple[str, ...] = ()
+    fields: dict[str, Array] = field(default_factory=dict)
 
 
 def build_mesh(draft: Draft, unit: str = "m") -> Mesh:

@@ -3,6 +3,8 @@
 A mesher's own order jumps about, which makes every pass over a large mesh wait for memory.
 """
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from fem_engine.arrays import Array, kernel, unsigned
@@ -27,12 +29,14 @@ def cells_along_curve(mesh: Mesh) -> Array:
     return np.concatenate(order)
 
 
-def first_met(numbers: list[Array], count: int) -> Array:
-    """New numbers for `count` things, in the order in which the arrays first hold them."""
-    new, met = np.full(count, -1, dtype=np.int32), 0
-    for own in numbers:
-        met = _meet(unsigned(own).ravel(), new, met)
-    return new
+def first_met(shares: Iterable[list[Array]], count: int) -> tuple[Array, Array]:
+    """New numbers for `count` things, in the order in which the arrays first hold them, and each share's first."""
+    new, starts = np.full(count, -1, dtype=np.int32), [0]
+    for share in shares:
+        starts.append(starts[-1])
+        for numbers in share:
+            starts[-1] = _meet(unsigned(numbers).ravel(), new, starts[-1])
+    return new, np.array(starts)
 
 
 @kernel

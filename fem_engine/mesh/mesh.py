@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -58,7 +58,7 @@ class Selection(NamedTuple):
     cells: Array
     sides: Array | None = None
 
-    def where(self, chosen: Array) -> Selection:
+    def where(self, chosen: Array | slice) -> Selection:
         return Selection(self.cells[chosen], None if self.sides is None else self.sides[chosen])
 
 
@@ -79,6 +79,8 @@ class Mesh:
     """Integrals cover a full turn about the y axis."""
     findings: tuple[str, ...] = ()
     """What reading its file found or repaired."""
+    fields: dict[str, Array] = field(default_factory=dict)
+    """[point]: results that its file holds"""
 
     @property
     def dim(self) -> int:

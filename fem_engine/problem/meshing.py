@@ -114,7 +114,7 @@ def finish_mesh(project: Project, draft: Draft) -> Mesh:
     for done in range(times):
         report("Refining", done / times)
         mesh = refined(mesh)
-    return replace(mesh, findings=findings)
+    return replace(mesh, findings=findings, fields={} if times else draft.fields)
 
 
 def _nonconformity(mesh: Mesh) -> str | None:

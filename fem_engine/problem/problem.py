@@ -16,6 +16,7 @@ from fem_engine.expressions.tree import ZERO, Constant, substituted
 from fem_engine.forms import OPERANDS, Setting
 from fem_engine.limits import MAX_QUADRATURE_DEGREE, check_matrix_size, check_unknowns
 from fem_engine.mesh.mesh import Mesh
+from fem_engine.mesh.partition import partition
 from fem_engine.physics.physics import EXACT, units_of
 from fem_engine.problem.boundaries import Boundaries, give, given_values, make_boundaries
 from fem_engine.problem.domain import Domain, make_domain
@@ -24,6 +25,7 @@ from fem_engine.problem.stabilising import stabilised
 from fem_engine.problem.values import Reader
 from fem_engine.progress import report
 from fem_engine.project.project import Project
+from fem_engine.team import Team
 
 _LARGE = 10_000
 
@@ -98,7 +100,10 @@ def set_up(project: Project, mesh: Mesh, is_checked: bool = False, is_shown: boo
     reader = Reader(project, mesh)
     # Cells share entries, but on average never more than seven share one.
     check_unknowns(len(mesh.vertices) * family.on(mesh.blocks[0].cell).degree ** mesh.dim * reader.components)
-    check_matrix_size(sum(len(b) * (len(family.on(b.cell).dofs) * reader.components) ** 2 for b in mesh.blocks) // 7)
+    check_matrix_size(
+        sum(len(b) * (len(family.on(b.cell).dofs) * reader.components) ** 2 for b in mesh.blocks)
+        // (7 * team_for(project).size)
+    )
     setting = Setting(mesh.spanned_axes, mesh.metres_per_unit, mesh.is_revolved, project.study.kind_name())
     domain, space = make_domain(reader, setting), Space.on(mesh, family, reader.components)
     if space.components > 1 and not space.is_conforming:
@@ -106,14 +111,33 @@ def set_up(project: Project, mesh: Mesh, is_checked: bool = False, is_shown: boo
             f"{family.name} lets an elastic body deform with no strain. Use a Lagrange element.", ("element",)
         )
 
-    if not is_shown and space.size >= _LARGE and mesh.dim > 1:
-        space = space.localised()
+    if not is_shown and (project.method.solver == "petsc" or (space.size >= _LARGE and mesh.dim > 1)):
+        team = team_for(project)
+        team.owners = team.from_first(lambda: partition(mesh, team.size)) if team.size > 1 else None
+        space = space.localised(team)
     on_cells = [Integral(cells, material.form) for cells, material in domain.split(space.all_cells)]
     if project.method.stabilisation == "supg" and space.components == 1:
         on_cells = changed(on_cells, lambda form: stabilised(form, setting, space))
     at_points = [point_source(reader, index) for index in range(len(project.point_source))]
     boundaries = make_boundaries(reader, domain, space)
     return Problem(project, domain, space, _quadrature(project, reader.scope), boundaries, on_cells, at_points)
+
+
+def team_for(project: Project) -> Team:
+    """PETSc takes every rank that has been started."""
+    if project.method.solver != "petsc":
+        return Team()
+    study = project.study
+    refused = {
+        "a study of modes": study.kind_name() == "eigen",
+        "adaptive refinement": getattr(study, "adapt", None),
+        "a sweep": project.sweep,
+    }
+    for name in (name for name, is_asked in refused.items() if is_asked):
+        raise InputError(
+            f"PETSc solves steady and transient studies, and not {name}. Choose another solver.", ("method", "solver")
+        )
+    return Team.of_all_ranks()
 
 
 def point_source(reader: Reader, index: int) -> Integral:

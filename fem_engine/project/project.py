@@ -113,8 +113,8 @@ class Method(Description):
         Quantity("Rule's degree", "The degree that it integrates exactly. Leave it empty for enough", shape="number"),
     ] = None
     solver: Annotated[
-        Literal["auto", "direct", "multigrid"],
-        Quantity("Solver", "auto is direct for a small system and multigrid for a large one", shape="choice"),
+        Literal["auto", "direct", "multigrid", "petsc"],
+        Quantity("Solver", "auto is direct if small and else multigrid. petsc is for clusters", shape="choice"),
     ] = "auto"
     stabilisation: Annotated[
         Literal["none", "supg"],

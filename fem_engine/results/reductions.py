@@ -32,12 +32,12 @@ def integrals(source: Field | Frame, integrand: Expression, over: Selection, ext
         mapping = 0 if block.is_affine else block.cell.dim * block.shape.highest_degree
         return gauss(cell, needed + mapping + space.mesh.is_revolved * block.shape.highest_degree)
 
-    found = np.empty(len(over.cells))
-    for sample in samples(space.mesh, over, choose):
-        # A side on the axis has no area, whatever the integrand is there.
-        with np.errstate(invalid="ignore"):
-            found[sample.positions] = sample.integrate(source.evaluate(integrand, sample))
-    return found
+    found, own = np.zeros(len(over.cells)), np.arange(len(over.cells))[space.team.owns(over.cells)]
+    # A side on the axis has no area, whatever the integrand is there.
+    with space.team.together(), np.errstate(invalid="ignore"):
+        for sample in samples(space.mesh, over.where(own), choose):
+            found[own[sample.positions]] = sample.integrate(source.evaluate(integrand, sample))
+    return space.team.summed(found)
 
 
 def is_solution(expression: Expression, space: Space) -> bool:
@@ -49,6 +49,13 @@ def is_solution(expression: Expression, space: Space) -> bool:
 
 
 def maximum(source: Field | Frame, expression: Expression, over: Selection) -> float:
+    space = _space(source)
+    with space.team.together():
+        found = _search(source, expression, own) if len((own := space.own(over)).cells) else -np.inf
+    return space.team.largest(found)
+
+
+def _search(source: Field | Frame, expression: Expression, over: Selection) -> float:
     """Search a lattice in every cell, then close in on the best few places."""
     space = _space(source)
     is_linear = is_solution(expression, space) and space.degree == 1 and space.is_conforming

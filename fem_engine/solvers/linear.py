@@ -17,7 +17,7 @@ from fem_engine.progress import report
 from fem_engine.solvers.cholesky import Cholesky, NotDefinite
 from fem_engine.solvers.direct import Factors, SingularMatrix
 from fem_engine.solvers.multigrid import Multigrid
-from fem_engine.solvers.residual import Check
+from fem_engine.solvers.residual import Check, relative
 from fem_engine.sparse import times
 
 DEFAULT_TOLERANCE = 1e-10
@@ -57,6 +57,11 @@ class Answer:
     notes: tuple[str, ...] = ()
 
 
+def check_finite(numbers: Array) -> None:
+    if not np.isfinite(numbers).all():
+        raise SolveError("The equations hold numbers too large to compute with. Scale the coefficients or the mesh.")
+
+
 def suits_direct(unknowns: int, settings: Settings) -> bool:
     repeated = _LARGEST_REPEATED_SYMMETRIC if settings.symmetric else _LARGEST_REPEATED
     return unknowns <= (repeated if settings.is_repeated else _LARGEST_DIRECT)[settings.dim]
@@ -73,10 +78,9 @@ class Solver:
     def solve(self, load: Array, flow: Flow | None = None) -> Answer:
         if not len(load):
             return Answer(load, "direct", 0.0)
-        if not (np.isfinite(load).all() and (self._method or np.isfinite(self._matrix.data).all())):
-            raise SolveError(
-                "The equations hold numbers too large to compute with. Scale the coefficients or the mesh."
-            )
+        check_finite(load)
+        if not self._method:
+            check_finite(self._matrix.data)
         # Solved at unit size, so that no norm overflows or underflows.
         size = np.abs(load).max() or 1.0
         answer = self._solve(load / size, lambda values: flow(values * size) / size if flow else np.inf)
@@ -136,7 +140,7 @@ class _Direct:
             return Answer(values, "direct", self._residual, notes=self._notes)
         for refinements in range(5):
             residual, excess = self._check(load, values)
-            self._residual = _relative(residual, load)
+            self._residual = relative(residual, load)
             # A single solve can afford the refinement that brings its residual down to rounding.
             if (refinements or self._settings.is_repeated) and excess <= 1:
                 # Factors that meet the tolerance a hundred times over need not be checked on every load.
@@ -185,15 +189,11 @@ class _Iterative:
                 values += size * krylov(residual / size, rtol=target, maxiter=_MOST_ITERATIONS // 3)[0]
                 iterations = max(iterations, before + 1)
                 residual, excess = self._check(load, values, flow(values))
-                if not _relative(residual, load) < 0.5 or iterations >= _MOST_ITERATIONS:
+                if not relative(residual, load) < 0.5 or iterations >= _MOST_ITERATIONS:
                     raise _Stalled
         # The shift that makes the residuals add up to zero, so that fluxes balance to rounding.
         entries = self._matrix.data
         if self._settings.symmetric and (stiffness := entries.sum()) > 1e-8 * entries.max():
             values += residual.sum() / stiffness
             residual = load - times(self._matrix, values)
-        return Answer(values, "multigrid", _relative(residual, load), iterations)
-
-
-def _relative(residual: Array, load: Array) -> float:
-    return float(np.linalg.norm(residual) / (np.linalg.norm(load) or 1))
+        return Answer(values, "multigrid", relative(residual, load), iterations)

@@ -1,5 +1,7 @@
 """Whether a solution is good enough."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.sparse import csr_array
 
@@ -10,14 +12,19 @@ from fem_engine.threads import for_each
 _ROUNDING = 32 * np.finfo(float).eps
 
 
+def relative(residual: Array, load: Array) -> float:
+    return float(np.linalg.norm(residual) / (np.linalg.norm(load) or 1))
+
+
 class Check:
     """The residual against the tolerance, as it is and with each row at the same scale.
 
     The second keeps a stiff region from hiding the error in a soft one. Both allow for the rounding of A x.
     """
 
-    def __init__(self, matrix: csr_array, tolerance: float) -> None:
-        self._matrix, self._tolerance = matrix, tolerance
+    def __init__(self, matrix: csr_array, tolerance: float, summed: Callable[[Array], Array] = np.asarray) -> None:
+        """Where `matrix` is one rank's part, `summed` adds up the products of all."""
+        self._matrix, self._tolerance, self._summed = matrix, tolerance, summed
         self._row_scale = 1 / self._products(np.ones(matrix.shape[0]))[1]
         self._row_scale /= self._row_scale.max()
 
@@ -36,7 +43,7 @@ class Check:
         """A x, and |A| |x|."""
         found = np.empty((2, len(values)))
         for_each(_multiply_twice, row_ranges(self._matrix), *parts_of(self._matrix), values, found)
-        return found
+        return self._summed(found)
 
 
 @kernel

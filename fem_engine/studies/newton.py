@@ -101,10 +101,10 @@ class StateSolver:
                         raise
                     raise self._diverged("its matrix became singular or infinite") from error
                 assert self._system
-                first = first or self._unbalanced(
-                    self._system.matrix @ np.where(np.isin(range(len(step)), fixed), 0, step)
-                )
-                noise = _ROUNDING * norm(abs(self._system.matrix) @ np.abs(values))
+                free_step, summed = step.copy(), self._problem.space.team.summed
+                free_step[fixed] = 0
+                first = first or self._unbalanced(summed(self._system.matrix @ free_step))
+                noise = _ROUNDING * norm(summed(abs(self._system.matrix) @ np.abs(values)))
                 is_rounding = self._unbalanced(residual) <= noise and norm(step) <= 1e-4 * largest
                 if norm(step) <= _TOLERANCE * max(norm(values), 1e-6 * largest) or is_rounding:
                     return values + step

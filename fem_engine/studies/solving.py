@@ -11,7 +11,7 @@ from fem_engine.errors import HatfieldError, InputError
 from fem_engine.mesh.mesh import Mesh
 from fem_engine.problem.advice import advice
 from fem_engine.problem.meshing import draft_mesh, finish_mesh, make_mesh, mesh_inputs
-from fem_engine.problem.problem import Problem, set_up
+from fem_engine.problem.problem import Problem, set_up, team_for
 from fem_engine.progress import report
 from fem_engine.project.project import Project
 from fem_engine.project.studies import Eigen, Steady, Transient
@@ -62,7 +62,7 @@ def _study(
 ) -> Studied:
     started = meshed = perf_counter()
     if mesh is None:
-        draft = draft_mesh(project)
+        draft = team_for(project).from_first(lambda: draft_mesh(project))
         meshed = perf_counter()
         mesh = finish_mesh(project, draft)
         del draft

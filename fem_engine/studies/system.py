@@ -13,6 +13,7 @@ from fem_engine.errors import InputError, SolveError, point_text
 from fem_engine.problem.problem import Problem
 from fem_engine.solvers.direct import SingularMatrix
 from fem_engine.solvers.linear import Answer, Settings, Solver
+from fem_engine.solvers.petsc import PetscSolver
 from fem_engine.sparse import submatrix, times
 from fem_engine.studies.floating import Freedom
 
@@ -55,10 +56,18 @@ class ConstrainedSystem:
         self.matrix, self._gathered = matrix, self._ties.gathered(matrix) if self._ties else matrix
         followers = self._ties.followers if self._ties else freedom.pins[:0]
         self._held = np.sort(np.concatenate([problem.fixed.unknowns, freedom.pins, followers]))
+        self._held_rows, self._summed, space = self._gathered[self._held], problem.space.team.summed, problem.space
+        self._solver: Solver | PetscSolver
+        if problem.project.method.solver == "petsc":
+            assert space.rank_starts is not None
+            self._rows = np.arange(space.size)
+            settings = solver_settings(problem, self._rows, self._held, is_symmetric, is_repeated)
+            motions = space.rigid_motions(space.mesh.bounds.mean(axis=0)) if space.components > 1 else None
+            self._solver = PetscSolver(self._gathered, self._held, space.rank_starts, motions, space.team, settings)
+            return
         with np.errstate(over="ignore", invalid="ignore"):
             system = METHODS[method](self._gathered, np.zeros(matrix.shape[0]), Fixed(self._held, 0.0 * self._held))
-        self._rows, self._held_rows = system.unknowns, self._gathered[self._held]
-        is_symmetric &= method != "replace"
+        self._rows, is_symmetric = system.unknowns, is_symmetric and method != "replace"
         self._solver = Solver(
             system.matrix, solver_settings(problem, self._rows, self._held, is_symmetric, is_repeated)
         )
@@ -90,13 +99,13 @@ class ConstrainedSystem:
         load, values = self._ties.spread.T @ load if self._ties else load, np.zeros(len(load))
         values[self._problem.fixed.unknowns], values[self._freedom.pins] = fixed_values, pinned
         with np.errstate(over="ignore", invalid="ignore"):
-            remaining = load - times(self._gathered, values) if values.any() else load.copy()
+            remaining = load - self._summed(times(self._gathered, values)) if values.any() else load.copy()
         remaining[self._held] = 0
 
         def flow(change: Array) -> float:
             trial = values.copy()
             trial[self._rows] += change
-            return float(norm(load) + norm(self._held_rows @ trial))
+            return float(norm(load) + norm(self._summed(self._held_rows @ trial)))
 
         try:
             answer = self._solver.solve(remaining[self._rows], flow)

@@ -5,7 +5,7 @@ from math import ceil, sqrt
 
 import numpy as np
 from scipy.sparse import diags_array
-from scipy.sparse.linalg import bicgstab
+from scipy.sparse.linalg import LinearOperator, bicgstab
 
 from fem_engine.arrays import Array
 from fem_engine.assembly.equations import Equations
@@ -166,7 +166,8 @@ class _TrBdf2(_Scheme):
         )
         if jumps.any() and self.equations.is_linear:
             stiffness, mass = (
-                self.equations.jacobian(field, w).diagonal()[fixed.unknowns[jumps]] for w in ((1,), (0, 1))
+                self.problem.space.team.summed(self.equations.jacobian(field, w).diagonal())[fixed.unknowns[jumps]]
+                for w in ((1,), (0, 1))
             )
             if (mass > 2 * self.step * stiffness).any():
                 self.notes.append(
@@ -221,11 +222,14 @@ class _Newmark(_Scheme):
         mass, load = self.equations.jacobian(field, (0, 0, 1)), -self.equations.residual(field)
         if ties:
             mass, load = ties.gathered(mass), ties.spread.T @ load
-        free = np.setdiff1d(np.flatnonzero(mass.diagonal()), fixed)
+        summed = problem.space.team.summed
+        diagonal = summed(mass.diagonal())
+        free = np.setdiff1d(np.flatnonzero(diagonal), fixed)
         if load[free].any():
-            scale = 1 / np.sqrt(np.abs(mass.diagonal()[free]))
+            scale = 1 / np.sqrt(np.abs(diagonal[free]))
             size = np.abs(scale * load[free]).max()
-            scaled = diags_array(scale) @ mass[free][:, free] @ diags_array(scale)
+            part = diags_array(scale) @ mass[free][:, free] @ diags_array(scale)
+            scaled = LinearOperator(part.shape, lambda vector: summed(part @ vector), dtype=float)
             solved, failed = bicgstab(scaled, scale * load[free] / size, rtol=1e-13, maxiter=3000)
             if failed > 0 or not np.isfinite(solved).all():
                 raise SolveError("The mass matrix is singular. Check that the inertia is positive.", ("physics",))

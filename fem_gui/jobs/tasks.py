@@ -27,6 +27,7 @@ from fem_engine.progress import report
 from fem_engine.project.project import Project
 from fem_engine.project.sources import all_files_of
 from fem_engine.results.picture import Picture, divisions_for, picture
+from fem_engine.results.plots import shown_part
 from fem_engine.studies.solving import mistakes
 
 _Value = TypeVar("_Value")
@@ -150,3 +151,11 @@ def check(project: Project) -> Review:
 
 def export_mesh(project: Project, path: Path) -> None:
     write_mesh(path, mesh_of(project))
+
+
+def stored_field(project: Project, name: str) -> Picture:
+    """A result that the mesh's own file holds."""
+    mesh = mesh_of(project)
+    over, values = shown_part(mesh), mesh.fields[name]
+    divisions = divisions_for(mesh, over, is_linear=mesh.blocks[0].shape.degree == 1)
+    return picture(mesh, over, divisions, lambda own: own.combine(own.block.shape, values[own.block.nodes[own.rows]]))

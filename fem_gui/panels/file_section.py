@@ -33,7 +33,8 @@ def add_mesh_file(page: Page, file: Path) -> None:
         patches = sum(name.removeprefix("patch").isdigit() and not name.isdigit() for name in mesh.boundaries)
         groups = f"Regions: {len(mesh.regions):,}. Boundaries: {len(mesh.boundaries) - patches:,} named"
         groups += f", and {patches:,} {'patch' if patches == 1 else 'patches'} for the rest." if patches else "."
-        return "\n\n".join([f"{mesh.findings[0]} {cells_text(mesh)}. {groups}", *mesh.findings[1:]])
+        stored = ["It holds results, which the Solution view shows."] * bool(mesh.fields)
+        return "\n\n".join([f"{mesh.findings[0]} {cells_text(mesh)}. {groups}", *mesh.findings[1:], *stored])
 
     page.add_heading(file.name)
     page.add_text(found)

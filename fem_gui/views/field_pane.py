@@ -15,8 +15,9 @@ from fem_gui.widgets.viewport import Viewport
 
 
 class FieldPane(QStackedWidget):
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, is_raised: bool = True) -> None:
         super().__init__()
+        self._plane_style = "Height" if is_raised else "Map"
         self.viewport, self.graph = Viewport(f"{name} field"), Graph(f"{name} curve")
         self.addWidget(self.viewport)
         self.addWidget(self.graph)
@@ -31,7 +32,7 @@ class FieldPane(QStackedWidget):
             return
         self.setCurrentWidget(self.viewport)
         scene = FieldScene(self.viewport, mesh, drawn, None, ColourScale.over(name, drawn.values, is_signed), name)
-        scene.draw(Look("Height" if mesh.points.shape[1] == 2 else "Surface", mesh=mesh.cell_count < 3000))
+        scene.draw(Look(self._plane_style if mesh.points.shape[1] == 2 else "Surface", mesh=mesh.cell_count < 3000))
         self.viewport.redraw()
 
     def add_exact(self, field: Picture, error: Picture, name: str) -> None:

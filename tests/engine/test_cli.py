@@ -103,3 +103,15 @@ assert main() == 0
 assert not {{"PySide6", "vtkmodules", "pyvista"}} & set(sys.modules)
 """
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_the_desktop_needs_no_petsc_and_says_how_to_get_it(tmp_path):
+    fe.save(fe.Project(mesh=EIGHT_TRIANGLES), path := tmp_path / "a.toml")
+    script = "import sys; from fem_gui.launch import main; sys.modules.update(mpi4py=None, petsc4py=None); exit(main())"
+    plain, asking = (
+        subprocess.run(
+            [sys.executable, "-c", script, "solve", path, f"--set=method.solver={solver}"], capture_output=True
+        )
+        for solver in ("auto", "petsc")
+    )
+    assert (plain.returncode, asking.returncode) == (0, 2) and b'pip install ".[cluster]"' in asking.stderr

@@ -196,3 +196,15 @@ def test_a_solid_with_one_value_all_over_its_surface_is_cut_open(user, tmp_path)
     assert user.view.viewport.annotations.scale.high == pytest.approx(1, abs=0.1)
     user.outline("Geometry")
     assert user.workspace.inspector.page.width() <= user.workspace.inspector.viewport().width()
+
+
+def test_a_partitioned_result_shows_its_fields(user, tmp_path):
+    project = fe.Project(mesh=EIGHT_TRIANGLES, boundary=[fe.Dirichlet(on="*", value="3*x + 4*y")])
+    fe.solve(project).save(tmp_path / "u.pvtu")
+    user.open(tmp_path / "u.pvtu")
+    assert user.sees("It holds results")
+    user.tab("Solution")
+    viewport = user.view.stored.pane.viewport
+    assert viewport.annotations.scale.high == pytest.approx(7) and coloured_share(user.picture(viewport)) > 0.2
+    user.choose("Stored field", "|flux|")
+    assert viewport.layers["field"].dataset["values"] == pytest.approx(5)

@@ -40,6 +40,7 @@ def collect(contents: Contents) -> Draft:
         tuple(contents.notes),
         node_sets=contents.node_sets,
         findings=tuple(findings),
+        fields={name: values for name, values in contents.fields.items() if len(values) == len(contents.points)},
     )
 
 

@@ -74,6 +74,8 @@ class Contents:
     """Warnings that bear on the answer."""
     findings: list[str] = field(default_factory=list)
     """What was found or repaired, and does no harm."""
+    fields: dict[str, Array] = field(default_factory=dict)
+    """[point]: results that were stored with the mesh"""
 
 
 class Labels:

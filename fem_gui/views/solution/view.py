@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QStackedWidget
 
@@ -25,6 +25,7 @@ from fem_gui.views.solution.controls import MAGNIFIED, TRUE_SCALE, Controls
 from fem_gui.views.solution.marks import mark_curve, mark_scene
 from fem_gui.views.solution.measuring import Measuring, Shown
 from fem_gui.views.solution.player import FramePlayer
+from fem_gui.views.solution.stored import StoredFields
 from fem_gui.views.view import Changes, View
 from fem_gui.widgets.banner import Banner
 from fem_gui.widgets.controls import placeholder, stack
@@ -33,7 +34,7 @@ from fem_gui.widgets.scales import ColourScale, number_text, titled
 from fem_gui.widgets.theme import colours
 from fem_gui.widgets.viewport import Viewport
 
-_MOST_DOTS = 400
+_MOST_DOTS, _MANY_CELLS = 400, 300_000
 
 
 class SolutionView(View):
@@ -48,7 +49,8 @@ class SolutionView(View):
         self.viewport, self.graph, self._banner = Viewport("Solution"), Graph("Solution curve"), Banner()
         self._empty = placeholder("Press Solve to see the solution.")
         self._pages = QStackedWidget()
-        for page in (self._empty, self.viewport, self.graph):
+        self.stored = StoredFields(computed)
+        for page in (self._empty, self.viewport, self.graph, self.stored):
             self._pages.addWidget(page)
         self._controls = Controls(computed.viewing, self.refresh, self._fit)
         self.player = FramePlayer(computed.viewing, self.refresh, lambda: self._drawing.is_pending)
@@ -67,7 +69,8 @@ class SolutionView(View):
             self._drawn = self._scene = self._measuring.shown = None
             self._banner.hide()
             self.player.hide()
-            self._pages.setCurrentWidget(self._empty)
+            self._pages.setCurrentWidget(self.stored if self.stored.exist else self._empty)
+            self.stored.refresh()
             return
         self._controls.arrange(result)
         self.player.follow(result)
@@ -118,6 +121,10 @@ class SolutionView(View):
             self._scene = FieldScene(
                 self.viewport, mesh, surface, solid, _scale(drawing, frame), symbol, stretch * amplitude
             )
+            if mesh.cell_count > _MANY_CELLS:
+                # The window gets its turn between making a large scene and drawing it.
+                QTimer.singleShot(1, self, self.refresh_if_shown)
+                return
         self._measuring.shown = Shown(frame, drawing, self._scene)
         self._pages.setCurrentWidget(self.viewport)
         if self._changes("look", self._scene, look, colours()):
