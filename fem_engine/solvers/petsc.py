@@ -63,7 +63,9 @@ class PetscSolver:
         matrix.setType("aij")
         matrix.setFromOptions()
         room = tuple(np.minimum(*pair).astype(library.IntType) for pair in ((near, count), (far, size - count)))
-        matrix.setPreallocationNNZ(room if count else 0)
+        matrix.setPreallocationNNZ(room)
+        # Giving room sets this, but not on a rank with no rows, and PETSc hangs where the ranks differ in it.
+        matrix.setOption(library.Mat.Option.NEW_NONZERO_ALLOCATION_ERR, True)
         rows = np.flatnonzero(lengths)
         given = np.append(part.indptr[rows], part.nnz), part.indices, rows
         firsts, columns, rows = (indices.astype(library.IntType, copy=False) for indices in given)

@@ -206,5 +206,5 @@ def test_a_partitioned_result_shows_its_fields(user, tmp_path):
     user.tab("Solution")
     viewport = user.view.stored.pane.viewport
     assert viewport.annotations.scale.high == pytest.approx(7) and coloured_share(user.picture(viewport)) > 0.2
-    user.choose("Stored field", "|flux|")
+    user.choose("Stored array", "|flux|")
     assert viewport.layers["field"].dataset["values"] == pytest.approx(5)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from PySide6.QtGui import QColor
 
-from fem_gui.widgets.theme import SERIES
+from fem_engine.palette import SERIES
 from tests.gui.user import CTRL, RIGHT, SHIFT
 
 

@@ -16,7 +16,7 @@ class StoredFields(QWidget):
         super().__init__()
         self._computed, self._changes = computed, Changes()
         self._request = Request(computed, tasks.stored_field, self.refresh)
-        self._name: Choice = Choice("Stored field", "The array of the file to show", self.refresh)
+        self._name: Choice = Choice("Stored array", "The array of the file to show", self.refresh)
         self.pane = FieldPane("Stored", is_raised=False)
         hint = label("As the mesh file holds it. Solve puts this project's own solution here.", faint=True)
         stack(self, row(self._name, hint, None, margin=4), self.pane, grows=self.pane)
