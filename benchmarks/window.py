@@ -42,7 +42,7 @@ def settle(application: Watched, window: MainWindow, action: Callable[[], Any]) 
         nonlocal last, longest, idle
         now = perf_counter() - application.rendering
         last, longest, idle = now, max(longest, now - last), 0 if window.runner.is_busy else idle + 1
-        if idle > 3:
+        if idle > 6:
             loop.quit()
 
     timer.timeout.connect(tick)

@@ -1,7 +1,6 @@
 """The engine's pictures as VTK's data sets."""
 
 from collections.abc import Sequence
-from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -93,9 +92,10 @@ def in_space(points: Array) -> Array:
 
 def creases_of(surface: Any) -> Any:
     """The rim and the sharp edges, which outline a solid."""
-    if surface.n_points > 1.2 * surface.n_cells or surface.n_cells < _MANY:
-        surface = surface.clean(tolerance=1e-7, absolute=False)
+    if not surface.GetNumberOfPolys():
+        return pyvista.PolyData()
     points, (starts, corners) = np.asarray(surface.points), _connectivity(surface)
+    corners = _welded(points)[corners]
     following = np.roll(corners, -1)
     following[starts[1:] - 1] = corners[starts[:-1]]
     low, high = np.minimum(corners, following), np.maximum(corners, following)
@@ -118,6 +118,15 @@ def creases_of(surface: Any) -> Any:
     return segments(points[used], ends.reshape(-1, 2)) if len(kept) else pyvista.PolyData()
 
 
+def _welded(points: Array) -> Array:
+    """For each point, the first that lies in its place. VTK's own search takes minutes on a nearly flat face."""
+    low = points.min(axis=0)
+    # The odd offset keeps round coordinates away from the borders between steps.
+    steps = ((points - low) * (2**20 / ((points.max(axis=0) - low).max() or 1)) + 0.318).astype(np.int64)
+    _, firsts, places = np.unique(steps @ [1, 2**21, 2**42], return_index=True, return_inverse=True)
+    return firsts[places]
+
+
 def _connectivity(dataset: Any) -> tuple[Array, Array]:
     """Where each piece's corners start, and the corners."""
     is_solid = isinstance(dataset, pyvista.UnstructuredGrid)
@@ -131,17 +140,20 @@ def crossed(dataset: Any, *bands: Array) -> Any:
         return dataset
     starts, corners = _connectivity(dataset)
     firsts, counts = starts[:-1], np.diff(starts)
-    chosen: Any = slice(None)
-    is_even = counts.min() == counts.max()
-    rows = (
-        corners.reshape(len(firsts), -1)
-        if is_even
-        else corners[firsts[:, None] + np.arange(counts.max()) % counts[:, None]]
-    )
-    for band in bands:
-        first, *others = band.astype(np.uint8).take(rows[chosen]).T
-        differs = np.flatnonzero(reduce(np.logical_or, [first != other for other in others]))
-        chosen = differs if isinstance(chosen, slice) else chosen[differs]
+    if counts.min() == counts.max():
+        rows = corners.reshape(len(firsts), -1)
+    else:
+        rows = corners[firsts[:, None] + np.arange(counts.max()) % counts[:, None]]
+    codes, found = [band.astype(np.uint8) for band in bands], []
+    # In runs that stay in the processor's cache.
+    for start in range(0, len(rows), _MANY):
+        own, places = rows[start : start + _MANY], np.arange(start, min(start + _MANY, len(rows)))
+        for code in codes:
+            at_corners = code.take(own.T)
+            differs = np.flatnonzero((at_corners[1:] != at_corners[0]).any(axis=0))
+            own, places = own[differs], places[differs]
+        found.append(places)
+    chosen: Any = np.concatenate(found)
     extractor = vtkExtractCells()
     extractor.SetInputData(dataset)
     extractor.SetCellIds(chosen, len(chosen))
@@ -196,8 +208,9 @@ def cell_borders(surface: Any) -> Any:
     """The edges of a cut surface that part one owner from another."""
     if not surface.n_cells:
         return None
-    merged = surface.clean(tolerance=1e-7, absolute=False, polys_to_lines=False).triangulate()
-    edges = np.sort(merged.regular_faces[:, [[0, 1], [1, 2], [2, 0]]], axis=2).reshape(-1, 2)
+    merged = surface.triangulate()
+    faces = _welded(np.asarray(merged.points))[merged.regular_faces]
+    edges = np.sort(faces[:, [[0, 1], [1, 2], [2, 0]]], axis=2).reshape(-1, 2)
     keys = np.column_stack([edges, np.repeat(merged.cell_data[OWNERS], 3)])
     distinct, counts = np.unique(keys, axis=0, return_counts=True)
     return segments(merged.points, distinct[counts == 1, :2])

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QStackedWidget
 
 from fem_engine.arrays import Array
 from fem_engine.expressions.tree import Variable
+from fem_engine.mesh.mesh import Mesh
 from fem_engine.palette import SERIES
 from fem_engine.project.studies import Eigen
 from fem_engine.results.frame import Frame
@@ -121,14 +122,14 @@ class SolutionView(View):
             self._scene = FieldScene(
                 self.viewport, mesh, surface, solid, _scale(drawing, frame), symbol, stretch * amplitude
             )
-            if mesh.cell_count > _MANY_CELLS:
-                # The window gets its turn between making a large scene and drawing it.
-                QTimer.singleShot(1, self, self.refresh_if_shown)
+            if self._pauses(mesh):
                 return
         self._measuring.shown = Shown(frame, drawing, self._scene)
         self._pages.setCurrentWidget(self.viewport)
         if self._changes("look", self._scene, look, colours()):
             self._scene.draw(look, drawing.arrows, drawing.streamlines)
+            if self._pauses(mesh):
+                return
         if self._changes("marks", self._scene, look, colours(), marks):
             mark_scene(self.viewport, self._scene, self.document, frame)
             moved = f"Displacements × {number_text(stretch)}" * (stretch not in (0, 1))
@@ -136,6 +137,12 @@ class SolutionView(View):
             self.viewport.annotations.caption = ".  ".join(filter(None, captions))
             self.viewport.padding = (70, 70) if stretch else (30, 30)
             self.viewport.redraw()
+
+    def _pauses(self, mesh: Mesh) -> bool:
+        """The window gets its turn between the steps of a large picture. The next refresh takes the next step."""
+        if mesh.cell_count > _MANY_CELLS:
+            QTimer.singleShot(3, self, self.refresh_if_shown)
+        return mesh.cell_count > _MANY_CELLS
 
     def _stretch(self, drawing: Drawing, frame: Frame) -> float:
         if drawing.surface.shifts is None or self._controls.shape not in (MAGNIFIED, TRUE_SCALE):
