@@ -1,13 +1,32 @@
 """The window lives on, whatever happens to the worker."""
 
+import os
+import signal
 import subprocess
 import sys
+from contextlib import contextmanager
 
 import pytest
+from PySide6.QtCore import QObject, Qt
 from PySide6.QtWidgets import QProgressBar
 
 import fem_engine as fe
 from tests.gui.user import PATIENCE
+
+
+@contextmanager
+def held_in_assembly(user):
+    """The worker is paused as soon as it reports, or it could finish before the window has heard of it."""
+    runner = user.window.runner
+
+    def pause(_, message):
+        if message and message.kind == "progress" and message.content[0] == "Assembling":
+            os.kill(runner.process.pid, signal.SIGSTOP)
+
+    connection = runner._received.connect(pause, Qt.ConnectionType.DirectConnection)
+    with user.qtbot.waitSignal(runner.progressed, timeout=PATIENCE, check_params_cb=lambda a, _: a == "Assembling"):
+        yield
+    QObject.disconnect(connection)
 
 
 @pytest.fixture
@@ -16,9 +35,7 @@ def busy(user):
     user.example("Eight")
     user.outline("Mesh")
     user.type("Refinements", 8)
-    with user.qtbot.waitSignal(
-        user.window.runner.progressed, timeout=PATIENCE, check_params_cb=lambda a, _: a == "Assembling"
-    ):
+    with held_in_assembly(user):
         user.press("Solve", wait=False)
     return user
 
@@ -44,8 +61,10 @@ def test_a_worker_that_dies_is_replaced_and_the_problem_solved(busy):
 
 def test_a_problem_that_kills_it_twice_is_given_up(busy):
     runner = busy.window.runner
-    with busy.qtbot.waitSignal(runner.progressed, timeout=PATIENCE, check_params_cb=lambda a, _: a == "Assembling"):
+    with busy.qtbot.waitSignal(runner.died, timeout=PATIENCE):
         runner.process.kill()
+    with held_in_assembly(busy):
+        assert runner.is_busy
     with busy.qtbot.waitSignal(runner.busy_changed, timeout=PATIENCE):
         runner.process.kill()
     assert "stopped twice" in busy.messages() and busy.project.mesh.refine == 8
