@@ -11,7 +11,7 @@ from statistics import median
 from time import perf_counter
 
 _RUNS = 5
-_SMALL_PROJECT = Path(__file__).parents[1] / "resources" / "examples" / "1-cooled-plate.toml"
+_SMALL_PROJECT = Path(__file__).parents[1] / "resources" / "examples" / "01-cooled-plate.toml"
 _SHOW_AND_LEAVE = """
 import os, sys
 from fem_gui import launch

@@ -10,7 +10,7 @@ from PySide6.QtCore import QSettings
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
-from fem_gui.examples import RESOURCES
+from fem_gui.shipped import RESOURCES
 from fem_gui.window.main_window import MainWindow
 
 

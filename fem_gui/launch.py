@@ -29,7 +29,7 @@ def main() -> int:
 def _without_window(path: Path | None, reason: str) -> int:
     """Do what a terminal can: solve a project or an example, or describe a mesh."""
     from fem_engine.project.storage import is_project_file
-    from fem_gui.examples import examples
+    from fem_gui.shipped import examples
 
     what = path.name if path else f"the example '{examples()[0].title}'"
     path = path or examples()[0].path

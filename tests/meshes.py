@@ -2,6 +2,7 @@
 
 from contextlib import contextmanager
 from itertools import permutations, product
+from pathlib import Path
 
 import gmsh
 import numpy as np
@@ -91,3 +92,6 @@ def write_block(path, **options):
         model.mesh.generate(3)
         gmsh.write(str(path))
     return path
+
+
+WALL = Path(__file__).parent / "files" / "wall.toml"

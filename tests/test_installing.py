@@ -34,7 +34,7 @@ def test_an_install_from_git_holds_every_module_example_and_icon(tmp_path):
     for folder, package in folders.items():
         wanted, found = ({p.relative_to(top) for p in top.rglob("*.*")} for top in (source / folder, site / package))
         assert found == wanted
-    script = "import fem_gui.examples as e; print(e.RESOURCES); import fem_gui.launch as l; l.main()"
+    script = "import fem_gui.shipped as e; print(e.RESOURCES); import fem_gui.launch as l; l.main()"
     said = run(sys.executable, "-c", script, cwd=tmp_path, env=WITHOUT_DISPLAY | {"PYTHONPATH": str(site)})
     assert said.startswith(str(site)) and "T = 18.25" in said
 

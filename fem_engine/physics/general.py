@@ -14,7 +14,10 @@ class General(Scalar):
 
     label = "General equation"
     latex = r"m\,u_{tt} + d\,u_t - \nabla\cdot(k\,\nabla u) + b\cdot\nabla u + c\,u = f"
-    explanation = "Coefficients are in SI units, whatever the unit of length. Each may use x, y, z, t and u."
+    explanation = (
+        "Each value may use x, y, z, t and u. Lengths in them are metres, and [k] and [u] stand for whatever units "
+        "your k and u have."
+    )
     may_have_inertia = True
     names = "u", "|flux|"
     units: ClassVar = {"u": "[u]", "flux": "[k][u]/m", "flow": "[k][u] m", "transfer": "[k]/m"}

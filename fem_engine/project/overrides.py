@@ -1,6 +1,8 @@
 """Changing one parameter or key of a project, as --set does."""
 
 import tomllib
+from collections.abc import Sequence
+from copy import deepcopy
 from typing import Any
 
 from fem_engine.errors import InputError, suggestion
@@ -12,8 +14,15 @@ _RIVALS = {"mesh.size": "divisions", "mesh.divisions": "size"}
 _TEXT_KEYS = ("title", "name", "file", "path")
 
 
-def apply_setting(table: Table, setting: str) -> None:
-    """`setting` is KEY=VALUE. An entry of a list is addressed by its number from 0, or by its name."""
+def with_settings(table: Table, settings: Sequence[str]) -> Table:
+    """Each is KEY=VALUE. An entry of a list is addressed by its number from 0, or by its name."""
+    changed = deepcopy(table) if settings else table
+    for setting in settings:
+        _apply(changed, setting)
+    return changed
+
+
+def _apply(table: Table, setting: str) -> None:
     key, equals, text = (part.strip() for part in setting.partition("="))
     if not equals or not key:
         raise InputError(f"'{setting}' is not KEY=VALUE. Write it as in radius=25 or mesh.refine=2.")

@@ -8,6 +8,7 @@ from pydantic_core import ErrorDetails
 
 from fem_engine.description import Description
 from fem_engine.errors import InputError, Location, suggestion
+from fem_engine.physics.conditions import Dirichlet
 from fem_engine.physics.general import General
 from fem_engine.physics.physics import Physics, Selector
 from fem_engine.project.project import FORMAT, Project
@@ -15,8 +16,8 @@ from fem_engine.project.studies import Steady
 from fem_engine.rows import Rows
 
 Table = dict[str, Any]
-_LAST_KEYS = ("size", "side_sizes")
-"""A shape reads better with these after its kind and its place."""
+_PLACES = {"name": -2, "on": -2, "where": -2, "kind": -1, "size": 1, "side_sizes": 1}
+"""An entry of a list reads best with its subject and its kind first, and its cell sizes last."""
 _Model = TypeVar("_Model", bound=Description)
 
 
@@ -57,9 +58,10 @@ def to_table(value: Any, with_defaults: bool = False) -> Any:
     if isinstance(value, Description):
         fields = type(value).model_fields
         always = {"format"} | (set() if isinstance(value, General | Steady) else {"kind"})
+        always |= {"value"} if isinstance(value, Dirichlet) else set()
         return {
             key: to_table(item, with_defaults)
-            for key, item in sorted(value, key=lambda pair: pair[0] in _LAST_KEYS and "name" in fields)
+            for key, item in sorted(value, key=lambda pair: _PLACES.get(pair[0], 0) * ("kind" in fields))
             if item is not None
             and (
                 with_defaults

@@ -13,9 +13,9 @@ from fem_engine.errors import HatfieldError, InputError, dotted
 from fem_engine.files import read_text, write_text
 from fem_engine.formats.cad import cad_kind, own_unit
 from fem_engine.formats.reading import known_format
-from fem_engine.project.overrides import apply_setting
+from fem_engine.project.overrides import with_settings
 from fem_engine.project.project import MeshSettings, Project
-from fem_engine.project.schema import from_table, to_table
+from fem_engine.project.schema import Table, from_table, to_table
 from fem_engine.project.shapes import CadFile
 from fem_engine.project.sources import absolute, checksum, files_of, relative, with_paths, with_relative_paths
 from fem_engine.project.toml_text import line_of, rewritten
@@ -36,7 +36,7 @@ def load(path: str | os.PathLike[str]) -> Project:
 
 def change_warnings(path: Path, project: Project) -> list[str]:
     """For the files of a project that has just been read from `path`."""
-    stored = tomllib.loads(read_text(path)).get(_CHECKSUMS) if is_project_file(path) and files_of(project) else None
+    stored = table_of(read_text(path)).get(_CHECKSUMS) if is_project_file(path) and files_of(project) else None
     saved = {Path(absolute(name, path.parent)): own for name, own in stored.items()} if isinstance(stored, dict) else {}
     return [
         f"{file.name} has changed since the project was saved. Check that its conditions still lie where they should."
@@ -49,13 +49,13 @@ def load_with(path: Path, settings: Sequence[str]) -> Project:
     """Read a project file, and override some of its keys with KEY=VALUE."""
     text = read_text(path)
     with blaming(path):
-        return _parse(text, path.parent, settings)
+        return project_in(with_settings(table_of(text), settings), path.parent)
 
 
-def open_any(path: Path, settings: Sequence[str] = ()) -> Project:
+def open_any(path: Path) -> Project:
     """A project file, or a new project on a mesh or CAD file."""
     if is_project_file(path):
-        return load_with(path, settings)
+        return load_with(path, ())
     if cad_kind(path):
         return Project(unit=own_unit(path), shape=(CadFile(name="part", path=str(path.absolute())),))
     known_format(path)
@@ -77,31 +77,39 @@ def save_like(project: Project, path: Path, template: Path | None) -> None:
     sums = {relative(file, path.parent): own for file in files_of(project) if (own := checksum(file))}
     tables = [to_table(stored, with_defaults) | ({_CHECKSUMS: sums} if sums else {}) for with_defaults in (False, True)]
     text = rewritten("", *tables)
-    with suppress(HatfieldError, TOMLKitError, tomllib.TOMLDecodeError):
+    with suppress(HatfieldError, TOMLKitError):
         kept = rewritten(read_text(template) if template else "", *tables)
-        if _parse(kept, path.parent, ()) == _parse(text, path.parent, ()):
+        if project_in(table_of(kept), path.parent) == project_in(table_of(text), path.parent):
             text = kept
     write_text(path, text)
 
 
 @contextmanager
 def blaming(path: Path) -> Iterator[None]:
-    """Put the file, and the line of the key at fault, before the message of any error."""
     try:
         yield
     except HatfieldError as error:
+        raise blamed(error, path) from None
+
+
+def blamed(error: HatfieldError, path: Path) -> HatfieldError:
+    """With the file, and the line of the key at fault, before its message."""
+    line = None
+    with suppress(InputError):
         line = line_of(read_text(path), error.location) if error.location else None
-        parts = [str(path), f"line {line}" if line else "", dotted(error.location)]
-        raise type(error)(f"{', '.join(filter(None, parts))}: {error.message}", (), error.cells, error.points) from None
+    parts = [str(path), f"line {line}" if line else "", dotted(error.location)]
+    return type(error)(f"{', '.join(filter(None, parts))}: {error.message}", (), error.cells, error.points)
 
 
-def _parse(text: str, folder: Path, settings: Sequence[str]) -> Project:
+def table_of(text: str) -> Table:
     try:
-        table = tomllib.loads(text)
+        return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         reason = "it nests too deeply" if isinstance(error, RecursionError) else error
         raise InputError(f"It is not valid TOML: {reason}. Check the quotes, commas and brackets there.") from None
-    for setting in settings:
-        apply_setting(table, setting)
-    table.pop(_CHECKSUMS, None)
-    return with_paths(from_table(table), lambda file: absolute(file, folder))
+
+
+def project_in(table: Table, folder: Path) -> Project:
+    """Its paths start from `folder`."""
+    project = from_table({key: value for key, value in table.items() if key != _CHECKSUMS})
+    return with_paths(project, lambda file: absolute(file, folder))

@@ -90,7 +90,7 @@ def _item(value: Any, inline: bool) -> Any:
     if isinstance(value, dict):
         table = tomlkit.inline_table() if inline else tomlkit.table()
         for key, inner in value.items():
-            table[key] = _item(inner, inline)
+            table[key] = _item(inner, inline or len(str(inner)) < _LONGEST_LINE // 2)
         return table
     if _are_tables(value):
         entries = tomlkit.array() if inline else tomlkit.aot()

@@ -10,7 +10,7 @@ from fem_engine.results.frame import Frame
 from fem_engine.results.plots import flux_arrows, vectors_at
 
 _STEPS, _STEPS_IN_A_SPACING = 260, 5
-_NEAREST = {2: 0.4, 3: 0.6}
+_NEAREST = {2: 0.8, 3: 0.6}
 """How close a line may come to another, in spacings of the arrows."""
 
 

@@ -7,7 +7,7 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from fem_engine.project.project import Project
 from fem_gui.document.selection import NOTHING, Picked
-from fem_gui.examples import is_example
+from fem_gui.shipped import is_shipped
 
 
 class Document(QObject):
@@ -38,7 +38,7 @@ class Document(QObject):
 
     def suggested_path(self, folder: Path | None = None) -> Path:
         """To save or export beside. `folder` serves for an example, or for a project with no file."""
-        if self.path and not is_example(self.path):
+        if self.path and not is_shipped(self.path):
             return self.path
         return (folder or Path.home()) / (self.path.name if self.path else "project")
 

@@ -1,16 +1,18 @@
-"""The start page: new projects, recent files and examples."""
+"""The start page: new projects, lessons, recent files and examples."""
 
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QIcon, QPalette
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QListView, QListWidget, QListWidgetItem, QVBoxLayout, QWidget
 
-from fem_gui.examples import examples
-from fem_gui.widgets.controls import as_tooltip, button, heading, label
+from fem_gui.shipped import examples, lessons
+from fem_gui.widgets.cards import SUMMARY, TOPIC, Cards
+from fem_gui.widgets.controls import as_tooltip, button, heading, label, row
+from fem_gui.widgets.theme import icon
 
 NEW_ICONS = {
     "1D: interval": "ray-start-end",
@@ -34,7 +36,7 @@ class Gallery(QWidget):
         self.setAutoFillBackground(True)
         side = QWidget(minimumWidth=285, maximumWidth=285)
         self.start = QVBoxLayout(side)
-        self.start.setSpacing(8)
+        self.start.setSpacing(6)
         self.start.addWidget(heading("Hatfield", 2.2))
         self.start.addWidget(label("Finite elements that you can see.", faint=True))
         self.start.addSpacing(16)
@@ -49,37 +51,44 @@ class Gallery(QWidget):
         self.add_button(
             "Explore basis functions", "See any element, with no project", self.basis_wanted.emit, "sine-wave"
         )
-        self._recent_heading, self._recent = heading("Recent"), self._list("Recent files")
-        self._recent_heading.setContentsMargins(0, 16, 0, 0)
-        self.start.addWidget(self._recent_heading)
-        self.start.addWidget(self._recent, 1)
+        self.lessons, self._recent = self._list("Lessons", QListWidget()), self._list("Recent files", QListWidget())
+        self._recent_heading = heading("Recent")
+        for title, listed in ((heading("Lessons"), self.lessons), (self._recent_heading, self._recent)):
+            title.setContentsMargins(0, 10, 0, 0)
+            listed.setSpacing(2)
+            listed.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+            self.start.addWidget(title)
+            self.start.addWidget(listed, int(listed is self._recent))
+        for lesson in lessons():
+            self._add(self.lessons, lesson.title, lesson.summary, lesson.path).setIcon(icon("school-outline"))
+        self.lessons.setFixedHeight(self.lessons.count() * (self.lessons.sizeHintForRow(0) + 4) + 2)
 
-        self.examples = self._list("Examples")
-        self.examples.setViewMode(QListView.ViewMode.IconMode)
-        self.examples.setMovement(QListView.Movement.Static)
-        self.examples.setResizeMode(QListView.ResizeMode.Adjust)
-        self.examples.setIconSize(QSize(264, 190))
-        self.examples.setGridSize(QSize(290, 250))
-        self.examples.setWordWrap(True)
+        self.examples = self._list("Examples", Cards())
         for example in examples():
-            self._add(self.examples, example.title, example.summary, example.path).setIcon(
-                QIcon(str(example.thumbnail))
-            )
+            card = self._add(self.examples, example.title, example.answer, example.path)
+            card.setIcon(QIcon(str(example.thumbnail)))
+            card.setData(TOPIC, example.topic)
+            card.setData(SUMMARY, example.summary)
         right = QVBoxLayout()
         right.addSpacing(16)
-        right.addWidget(heading("Examples", 1.4))
-        right.addWidget(label("Click one, then press Solve.", faint=True))
-        right.addSpacing(10)
+        right.addWidget(
+            row(
+                heading("Examples", 1.4),
+                label("Click one to solve it. Each has a known answer.", faint=True),
+                None,
+                margin=6,
+            )
+        )
         right.addWidget(self.examples)
         layout = QHBoxLayout(self)
-        layout.setContentsMargins(32, 24, 16, 16)
+        layout.setContentsMargins(24, 12, 0, 0)
         layout.addWidget(side)
-        layout.addSpacing(20)
+        layout.addSpacing(12)
         layout.addLayout(right)
 
     def add_button(self, text: str, tip: str, action: Callable[[], Any], picture: str) -> None:
         made = button(text, tip, action, picture)
-        made.setStyleSheet("QPushButton { text-align: left; padding: 9px 12px }")
+        made.setStyleSheet("QPushButton { text-align: left; padding: 7px 12px }")
         self.start.addWidget(made)
 
     def show_recent(self, paths: list[Path]) -> None:
@@ -88,13 +97,11 @@ class Gallery(QWidget):
         for path in paths:
             self._add(self._recent, path.name, str(path), path)
 
-    def _list(self, name: str) -> QListWidget:
-        made = QListWidget()
+    def _list(self, name: str, made: QListWidget) -> QListWidget:
         made.setAccessibleName(name)
         made.setFrameShape(QFrame.Shape.NoFrame)
         made.setSelectionMode(QListView.SelectionMode.NoSelection)
         made.viewport().setCursor(Qt.CursorShape.PointingHandCursor)
-        made.setSpacing(2)
         for signal in (made.itemClicked, made.itemActivated):
             signal.connect(self._open)
         return made

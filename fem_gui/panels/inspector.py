@@ -8,7 +8,8 @@ from fem_gui.panels.entry_page import EntryPage
 from fem_gui.panels.group_pages import ConditionPage, RegionPage
 from fem_gui.panels.page import Page
 from fem_gui.panels.shape_page import ShapePage
-from fem_gui.panels.step_pages import STEP_PAGES, WelcomePage
+from fem_gui.panels.step_pages import STEP_PAGES
+from fem_gui.panels.welcome_page import WelcomePage
 from fem_gui.widgets.fields import Field
 from fem_gui.widgets.theme import OnThemeChange
 

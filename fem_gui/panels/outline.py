@@ -1,11 +1,19 @@
 """The outline: the steps in order, each with its state and its parts."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from PySide6.QtCore import QItemSelectionModel, QMargins, QSignalBlocker, Qt
-from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QAbstractItemView, QFrame, QHeaderView, QTreeWidget, QTreeWidgetItem
+from PySide6.QtCore import QItemSelectionModel, QMargins, QRect, QSignalBlocker, Qt
+from PySide6.QtGui import QColor, QPainter
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QFrame,
+    QStyle,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QTreeWidget,
+    QTreeWidgetItem,
+)
 
 from fem_engine.project.outputs import label_of
 from fem_gui.document.computed import Computed, step_of
@@ -17,6 +25,8 @@ from fem_gui.widgets.controls import as_tooltip
 from fem_gui.widgets.scales import condition_colour
 from fem_gui.widgets.theme import OnThemeChange, colours, icon
 from fem_gui.widgets.typed import as_text
+
+DETAIL = Qt.ItemDataRole.AccessibleDescriptionRole
 
 _LONGEST_OPEN = 25
 _ROW_MARGINS = QMargins(0, 3, 0, 3)
@@ -31,6 +41,19 @@ class Line(NamedTuple):
     tip: str
 
 
+class _WithDetail(QStyledItemDelegate):
+    """At the right of each row. In a column, the longest detail would cut every name short."""
+
+    def paint(self, painter: QPainter, option: Any, index: Any) -> None:
+        detail, name = index.data(DETAIL) or "", QStyleOptionViewItem(option)
+        is_selected, rest = option.state & QStyle.StateFlag.State_Selected, QRect(option.rect)
+        rest.setLeft(rest.right() - option.fontMetrics.horizontalAdvance(detail) - 10)
+        name.rect = option.rect.adjusted(0, 0, -rest.width(), 0)
+        super().paint(painter, name, index)
+        painter.setPen(option.palette.highlightedText().color() if is_selected else QColor(colours().faint))
+        painter.drawText(rest, Qt.AlignmentFlag.AlignCenter, detail)
+
+
 class Outline(QTreeWidget):
     def __init__(self, computed: Computed) -> None:
         super().__init__()
@@ -38,16 +61,13 @@ class Outline(QTreeWidget):
         self.items: dict[Picked, QTreeWidgetItem] = {}
         self._lines: list[Line] = []
         self.setAccessibleName("Outline")
-        self.setColumnCount(2)
+        self.setItemDelegate(_WithDetail(self))
         self.setHeaderHidden(True)
         self.setIndentation(12)
         self.setMinimumWidth(225)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
         self.setTextElideMode(Qt.TextElideMode.ElideMiddle)
-        self.header().setStretchLastSection(False)
-        self.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        self.header().setSectionResizeMode(1, QHeaderView.ResizeMode.ResizeToContents)
         self.itemSelectionChanged.connect(self._pass_on_selection)
         computed.changed.connect(self._refresh)
         self._document.selection_changed.connect(self._show_selection)
@@ -61,10 +81,9 @@ class Outline(QTreeWidget):
             for line in set(lines) - set(self._lines):
                 item = self.items[line.picked]
                 item.setText(0, line.text)
-                item.setText(1, line.detail)
+                item.setData(0, DETAIL, line.detail)
                 item.setIcon(0, icon(line.picture, line.colour))
                 item.setToolTip(0, as_tooltip(line.tip))
-                item.setForeground(1, QColor(colours().faint))
         self._lines = lines
         self._show_selection()
 

@@ -121,7 +121,9 @@ class Page(QWidget):
         self._grid.addWidget(label(name), place, 0)
         self._grid.addWidget(widget, place, 1, 1, 1 if unit else 2)
         if unit:
-            self._grid.addWidget(label(unit, faint=True), place, 2)
+            shown = label(unit, faint=True)
+            shown.setToolTip("[k] and [u] stand for whatever units your k and u have" * ("[" in unit))
+            self._grid.addWidget(shown, place, 2)
 
     def errors_at(self, locations: list[Location]) -> list[Any]:
         return [e for e in self.computed.errors if any(e.location[: len(place)] == place for place in locations)]

@@ -34,7 +34,10 @@ class Status(QStatusBar):
     def _show_size(self) -> None:
         model, unknowns = self._computed.model, self._computed.unknowns
         cells = f"{model.mesh.cell_count:,} cells" if model else ""
-        self.size_text.setText(cells + (f"   {unknowns:,} unknowns  " if unknowns else ""))
+        text, result = cells + (f"   {unknowns:,} unknowns" if unknowns else ""), self._computed.result
+        if result and self._computed.has_current_result and "adaptivity" in result.run.tables:
+            text += f", refined to {result.field.space.size:,}"
+        self.size_text.setText(f"{text}  ")
 
     def _show_progress(self, activity: str, fraction: float) -> None:
         self._activity.setText(activity)

@@ -17,14 +17,6 @@ from fem_gui.widgets.fields import Field
 from fem_gui.widgets.typed import as_number, as_text
 
 
-class WelcomePage(Page):
-    def build(self) -> None:
-        self.add_heading("Nothing selected")
-        self.add_text("Click a boundary in the Model view to give it a condition, or a step in the outline to edit it.")
-        self.add_text("Ctrl-click selects several, and so does Shift-dragging a box.")
-        self.add_text("The wheel zooms and a right-drag pans. In 3D a drag turns the model.")
-
-
 class ParametersPage(Page):
     def structure(self) -> Any:
         return len(self.document.project.parameters)

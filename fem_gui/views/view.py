@@ -8,6 +8,7 @@ from fem_engine.arrays import Array
 from fem_engine.mesh.mesh import Mesh
 from fem_gui.document.computed import Computed
 from fem_gui.widgets.scales import number_text, round_step
+from fem_gui.widgets.settings import Setting
 from fem_gui.widgets.theme import OnThemeChange
 
 
@@ -17,12 +18,11 @@ class View(QWidget):
     def __init__(self, computed: Computed) -> None:
         super().__init__()
         self.computed, self.document = computed, computed.document
+        self.settings: dict[str, Setting] = {}
+        """In the order in which they must be set. Lessons are written against these names, so they stay."""
         computed.changed.connect(self.refresh_if_shown)
         self.document.selection_changed.connect(self.refresh_if_shown)
         OnThemeChange(self, self.refresh_if_shown)
-
-    def point_at(self, text: str) -> None:
-        self.document.pointed.emit(text)
 
     def refresh(self) -> None:
         raise NotImplementedError

@@ -141,6 +141,10 @@ class Choice(QComboBox):
     def value(self) -> Any:
         return list(self._options)[self.currentIndex()] if self.currentIndex() >= 0 else None
 
+    @property
+    def offered(self) -> list[Any]:
+        return list(self._options)
+
     def offer(self, options: Mapping[Any, str]) -> None:
         """The value stays where it is still on offer."""
         if list(options.items()) != list(self._options.items()):
@@ -151,6 +155,11 @@ class Choice(QComboBox):
 
     def choose(self, value: Any) -> None:
         self.setCurrentIndex(list(self._options).index(value) if value in self._options else -1)
+
+    def pick(self, value: Any) -> None:
+        """Choose it, and act on it."""
+        self.choose(value)
+        self.activated.emit(self.currentIndex())
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         # Scrolling past a list must not change it.
@@ -166,6 +175,7 @@ class Segments(QWidget):
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(2)
         self.buttons = {text: described(QToolButton(), text, tip) for text, tip in tips.items()}
+        self.offered = list(tips)
         for text, made in self.buttons.items():
             made.setText(text)
             made.setCheckable(True)
@@ -188,7 +198,12 @@ class Segments(QWidget):
     def choose(self, text: str) -> None:
         self.buttons[text].setChecked(True)
 
+    def pick(self, text: str) -> None:
+        """Choose it, and act on it."""
+        self.buttons[text].click()
+
     def offer(self, texts: list[str]) -> None:
+        self.offered = texts
         for text, made in self.buttons.items():
             made.setVisible(text in texts and len(texts) > 1)
         if self.value not in texts:

@@ -8,6 +8,7 @@ from PySide6.QtGui import QImage, QPainter, QPaintEvent
 from PySide6.QtWidgets import QApplication, QSizePolicy, QWidget
 
 from fem_engine.arrays import Array
+from fem_engine.errors import InputError
 from fem_gui.widgets.theme import as_rgb
 
 _MARGIN = 4
@@ -21,6 +22,14 @@ def _coverage(latex: str, pixels: float) -> Array:
 
     font = FontProperties(size=pixels, math_fontfamily="stix")
     return np.array(MathTextParser("agg").parse(f"${latex}$", dpi=72, prop=font).image)
+
+
+def check_latex(latex: str) -> None:
+    try:
+        _coverage(latex or "x", 12)
+    except (ValueError, RecursionError) as error:
+        reason = str(error).strip().splitlines()[-1].partition(": ")[2].partition("  (at")[0]
+        raise InputError(f"This cannot be typeset: {reason}. Write one line of LaTeX, with no dollar signs.") from None
 
 
 class Formula(QWidget):

@@ -18,6 +18,7 @@ _READABLE, _LARGEST = 18, 72
 """Sizes of an entry, in pixels."""
 _ENTRIES_DRAWN = 60_000
 """Beyond this only every few rows are drawn, each of which is far thinner than a pixel."""
+_JUDGED = 300
 _ON_COLOURS = "#15181c"
 
 
@@ -60,7 +61,7 @@ class MatrixCanvas(QWidget):
         self._key_height = 26 * has_colour_key
         self._step, self._corner = 1.0, np.zeros(2)
         """The height of an entry in pixels, and the column and row at the top left."""
-        self._is_fitted, self._largest = True, 1.0
+        self._is_fitted, self._largest, self._has_fractions = True, 1.0, True
         self._pressed: Array | None = None
         self._last: Array = np.zeros(2)
 
@@ -71,6 +72,9 @@ class MatrixCanvas(QWidget):
         self.shown = shown
         if shown:
             self._largest = shown.largest or float(np.abs(shown.matrix.data).max(initial=0)) or 1.0
+            # A few chance fractions among decimals would only be hard to compare.
+            texts = [entry_text(value, self._largest) for value in shown.matrix.data[:_JUDGED] if abs(value) < 1e5]
+            self._has_fractions = not any("." in text for text in texts)
         self._settle()
 
     def mark(self, marks: Marks) -> None:
@@ -94,7 +98,10 @@ class MatrixCanvas(QWidget):
         matrix = self.shown.matrix
         own = slice(*matrix.indptr[row : row + 2])
         values = matrix.data[own][matrix.indices[own] == column]
-        return entry_text(values[0], self._largest) if len(values) and self._step >= _READABLE else ""
+        return self._text(values[0]) if len(values) and self._step >= _READABLE else ""
+
+    def _text(self, value: float) -> str:
+        return entry_text(value, self._largest, self._has_fractions)
 
     @property
     def _area(self) -> QRectF:
@@ -215,7 +222,7 @@ class MatrixCanvas(QWidget):
         if self._step >= _READABLE:
             corners, size = self._pixel(np.column_stack([columns, rows])), self._steps
             for (x, y), value, paint in zip(corners, values, paints, strict=True):
-                _paint_number(painter, QRectF(x, y, size[0], size[1]), entry_text(value, self._largest), paint)
+                _paint_number(painter, QRectF(x, y, size[0], size[1]), self._text(value), paint)
             return
         # One pixel of an image for each entry or, when they are smaller than two pixels, for each group of them.
         group, origin = max(int(np.ceil(1.5 / self._step)), 1), np.floor(self._corner).astype(int)

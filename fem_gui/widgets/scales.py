@@ -86,7 +86,7 @@ def titled(name: str, unit: str) -> str:
     return Column(name, unit, ()).title
 
 
-def entry_text(value: float, largest: float) -> str:
+def entry_text(value: float, largest: float, as_fraction: bool = True) -> str:
     """A fraction where it is one. What is only rounding beside `largest` reads as 0."""
     if abs(value) <= 1e-13 * largest:
         return "0"
@@ -94,6 +94,7 @@ def entry_text(value: float, largest: float) -> str:
         return number_text(value, digits=2)
     fraction = Fraction(value).limit_denominator(_LARGEST_DENOMINATOR)
     is_fraction = abs(fraction - value) <= 1e-11 * abs(value) and len(str(abs(fraction))) <= 6
+    is_fraction &= as_fraction or fraction.denominator == 1
     return str(fraction).replace("-", "−") if is_fraction else number_text(value, digits=3)
 
 

@@ -25,15 +25,16 @@ class Colours(NamedTuple):
     error: str
     warning: str
     good: str
+    link: str
     fills: tuple[str, ...]
 
 
 _LIGHT = Colours(
-    "#ffffff", "#1f2328", "#656d76", "#9aa4b0", "#c62828", "#9a6700", "#1a7f37",
+    "#ffffff", "#1f2328", "#656d76", "#9aa4b0", "#c62828", "#9a6700", "#1a7f37", "#0b62c4",
     ("#e8edf3", "#f7e8d0", "#dcefe2", "#ecdff0", "#f6dfdc", "#d9eef2"),
 )  # fmt: skip
 _DARK = Colours(
-    "#1c1f24", "#e6e8eb", "#9aa3ad", "#69737f", "#ff7b72", "#e3b341", "#56d364",
+    "#1c1f24", "#e6e8eb", "#9aa3ad", "#69737f", "#ff7b72", "#e3b341", "#56d364", "#6cb6ff",
     ("#323a45", "#4d422e", "#2c4637", "#43354a", "#4d3532", "#2a444a"),
 )  # fmt: skip
 

@@ -17,10 +17,11 @@ from fem_engine.results import export
 from fem_gui.document.autosave import Autosave
 from fem_gui.document.computed import Computed, Notice
 from fem_gui.document.edits import NEW_PROJECTS
-from fem_gui.document.selection import Picked
-from fem_gui.examples import is_example
+from fem_gui.document.lesson import is_lesson_file
+from fem_gui.document.selection import NOTHING, Picked
 from fem_gui.jobs import result_tasks, tasks
 from fem_gui.panels.file_section import replace_file
+from fem_gui.shipped import Example, example_at, is_shipped
 from fem_gui.widgets.dialogs import ask, ask_what_to_open, ask_where_to_save, complain
 from fem_gui.window.recent import Recent
 
@@ -30,9 +31,13 @@ _Button = QMessageBox.StandardButton
 class Files(QObject):
     about_to_read_project = Signal()
     """The moment to take in what is still being typed."""
+    example_opened = Signal(Example)
 
-    def __init__(self, window: QWidget, computed: Computed, recent: Recent) -> None:
+    def __init__(
+        self, window: QWidget, computed: Computed, recent: Recent, start_lesson: Callable[[Path], bool]
+    ) -> None:
         super().__init__(window)
+        self._start_lesson = start_lesson
         self._window, self._computed, self._document, self._recent = window, computed, computed.document, recent
         self.autosave = Autosave(computed.document)
         self.autosave.failed.connect(self._warn)
@@ -47,24 +52,32 @@ class Files(QObject):
             self._document.open(NEW_PROJECTS[kind], None, Picked.step("Geometry"))
 
     def browse(self) -> None:
-        kind = "Projects, meshes and CAD files"
+        kind = "Projects, lessons, meshes and CAD files"
         if path := ask_what_to_open(self._window, "Open", self.suggested_path.parent, kind, [SUFFIX, *SOURCE_SUFFIXES]):
             self.open(path)
 
     def open(self, path: Path) -> None:
         """A file that cannot be used leaves the open project as it is."""
         try:
-            open_any(path)
-            # Read again after the question, whose answer may have saved to this very file.
-            if self.may_discard():
-                first_step = Picked.step("Physics" if is_project_file(path) else "Geometry")
-                self._document.open(open_any(path), path.absolute(), first_step)
+            if (self._start_lesson if is_lesson_file(path) else self._open_project)(path):
                 self._recent.add(path)
-                for warning in change_warnings(path, self._document.project):
-                    self._warn(warning)
-                self._look_for_missing_files()
         except HatfieldError as error:
             complain(self._window, str(error))
+
+    def _open_project(self, path: Path) -> bool:
+        open_any(path)
+        if not self.may_discard():
+            return False
+        example = example_at(path)
+        first = NOTHING if example else Picked.step("Physics" if is_project_file(path) else "Geometry")
+        # Read again after the question, whose answer may have saved to this very file.
+        self._document.open(open_any(path), path.absolute(), first)
+        for warning in change_warnings(path, self._document.project):
+            self._warn(warning)
+        self._look_for_missing_files()
+        if example:
+            self.example_opened.emit(example)
+        return True
 
     def offer_recovery(self) -> bool:
         """Of work that was not saved when Hatfield last ended. Says whether some has been opened."""
@@ -89,7 +102,7 @@ class Files(QObject):
 
     def save(self) -> bool:
         path = self._document.path
-        return self._write(path) if path and is_project_file(path) and not is_example(path) else self.save_as()
+        return self._write(path) if path and is_project_file(path) and not is_shipped(path) else self.save_as()
 
     def save_as(self) -> bool:
         path = ask_where_to_save(self._window, "Save the project", self.suggested_path, {SUFFIX: "Hatfield project"})

@@ -15,8 +15,10 @@ from PySide6.QtWidgets import QMainWindow, QMessageBox, QStackedWidget
 from fem_gui.document.selection import NOTHING
 from fem_gui.jobs.runner import Runner
 from fem_gui.panels.gallery import NEW_ICONS, Gallery
+from fem_gui.shipped import lessons
 from fem_gui.widgets.theme import THEMES, apply_theme
 from fem_gui.window.fault_report import FaultReport
+from fem_gui.window.manual import Manual
 from fem_gui.window.menus import add_action, add_choices, add_tool_bar, dressed, fill_recent
 from fem_gui.window.recent import Recent
 
@@ -25,10 +27,17 @@ if TYPE_CHECKING:
     from fem_gui.document.document import Document
     from fem_gui.window.files import Files
     from fem_gui.window.session import Session
+    from fem_gui.window.tutor import Tutor
     from fem_gui.window.workspace import Workspace
 
 _ENGINE = ("fem_engine.project.storage", "fem_engine.studies.solving", "scipy.spatial")
 _GRAPHICS = ("pyvista.plotting", "matplotlib.mathtext")
+_PAGE_FOR_VIEW = {
+    "Draw": "drawing.md",
+    "Model": "window.md",
+    "Solution": "window.md#the-solution",
+    **{name: f"window.md#{name.lower()}" for name in ("Basis", "Matrix", "Convergence")},
+}
 _Keys = QKeySequence.StandardKey
 
 
@@ -82,7 +91,7 @@ class MainWindow(QMainWindow):
             self._has_engine.wait()
             from fem_gui.window.session import Session
 
-            self._session = Session(self, self._history, self.runner, self._recent)
+            self._session = Session(self, self._history, self.runner, self._recent, lambda path: self.tutor.start(path))
             self.document.about_to_open.connect(lambda: self.workspace)
             self.document.changed.connect(self._refresh)
         return self._session
@@ -104,14 +113,30 @@ class MainWindow(QMainWindow):
         if self._workspace is None:
             computed = self.computed
             self._loader.join()
+            from fem_gui.window.stage import Stage
+            from fem_gui.window.tutor import Tutor
             from fem_gui.window.workspace import Workspace
 
             self._workspace = Workspace(computed, self._settings)
+            stage = Stage(self._workspace, computed)
+            self._tutor = Tutor(self._workspace, stage, self.document, lambda: self.files.may_discard())
+            self.files.example_opened.connect(stage.present_example)
             self._pages.addWidget(self._workspace)
             self.files.about_to_read_project.connect(self._workspace.inspector.commit)
             # After the workspace has chosen its view, or the Basis view would be drawn first.
             self.document.opened.connect(self._show_workspace)
         return self._workspace
+
+    @property
+    def tutor(self) -> "Tutor":
+        _ = self.workspace
+        return self._tutor
+
+    @cached_property
+    def manual(self) -> Manual:
+        made = Manual(self)
+        made.file_wanted.connect(self._open)
+        return made
 
     def report_exception(self, *details: Any) -> None:
         self._fault_report = self._fault_report or FaultReport(self)
@@ -190,9 +215,15 @@ class MainWindow(QMainWindow):
         panels.setChecked(True)
         add_choices(view.addMenu("&Theme"), THEMES, str(self._settings.value("theme", THEMES[0])), self._set_theme)
         add_action(study, "&Cancel", lambda: self.runner.cancel(), "Ctrl+.")
+        reading = add_action(help, "&Manual", self._read_manual, "F1", "help-circle-outline", "Open the manual (F1)")
+        add_action(help, "&Tutorial", lambda: self.manual.open_page("tutorial.md"))
+        listed = help.addMenu("&Lessons")
+        for lesson in lessons():
+            add_action(listed, lesson.title, partial(self._open, lesson.path))
         about = f"Hatfield {version('hatfield')}\nFinite elements that you can see."
         add_action(help, "&About Hatfield", lambda: QMessageBox.about(self, "About Hatfield", about))
-        add_tool_bar(self, {"Start": start, "Open": opening, "Save": saving, "Undo": undo, "Redo": redo}, solving)
+        tools = {"Start": start, "Open": opening, "Save": saving, "Undo": undo, "Redo": redo, "Help": reading}
+        add_tool_bar(self, tools, solving)
 
     def _refresh(self) -> None:
         document = self._session and self._session.document
@@ -219,6 +250,11 @@ class MainWindow(QMainWindow):
             self._show_workspace()
         else:
             self._pages.setCurrentWidget(self.gallery)
+
+    def _read_manual(self) -> None:
+        """At the page for what is on the screen."""
+        view = self._workspace.view_name if self._workspace and not self.gallery.isVisible() else ""
+        self.manual.open_page(_PAGE_FOR_VIEW.get(view, "tutorial.md"))
 
     def _solve(self) -> None:
         self._show_workspace()

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, QSettings, Signal
 
-from fem_gui.examples import is_example
+from fem_gui.shipped import is_shipped
 
 _MOST = 8
 
@@ -22,7 +22,7 @@ class Recent(QObject):
         return [Path(name) for name in stored if Path(name).exists()]
 
     def add(self, path: Path) -> None:
-        if not is_example(path):
+        if not is_shipped(path):
             paths = list(dict.fromkeys([path.absolute(), *self.paths]))[:_MOST]
             self._settings.setValue("recent", "\n".join(map(str, paths)))
         self.changed.emit()

@@ -1,5 +1,8 @@
 """The parts of the window that need the engine, and so are made after it has first been shown."""
 
+from collections.abc import Callable
+from pathlib import Path
+
 from PySide6.QtGui import QUndoStack
 from PySide6.QtWidgets import QMainWindow
 
@@ -12,8 +15,15 @@ from fem_gui.window.recent import Recent
 
 
 class Session:
-    def __init__(self, window: QMainWindow, history: QUndoStack, runner: Runner, recent: Recent) -> None:
+    def __init__(
+        self,
+        window: QMainWindow,
+        history: QUndoStack,
+        runner: Runner,
+        recent: Recent,
+        start_lesson: Callable[[Path], bool],
+    ) -> None:
         self.document = Document(history)
         self.computed = Computed(self.document, runner)
-        self.files, self.status = Files(window, self.computed, recent), Status(self.computed)
-        window.setStatusBar(self.status)
+        self.files = Files(window, self.computed, recent, start_lesson)
+        window.setStatusBar(Status(self.computed))

@@ -11,6 +11,7 @@ from fem_engine.problem.advice import CONVECTION_DOMINATES
 from fem_gui.document.computed import Computed, Notice
 from fem_gui.document.edits import is_blank, with_value
 from fem_gui.panels.inspector import Inspector
+from fem_gui.panels.lesson_panel import LessonPanel
 from fem_gui.panels.lists import MESSAGES, Lists
 from fem_gui.panels.outline import Outline
 from fem_gui.views.basis.view import BasisView
@@ -32,6 +33,7 @@ VIEWS: dict[str, tuple[Callable[[Computed], View], str]] = {
     "Matrix": (MatrixView, "The sparse matrix, and how the cells add up to it"),
     "Convergence": (ConvergenceView, "How the error falls with the size of the cells and with the degree"),
 }
+_VIEWS_OF_THE_METHOD = ("Basis", "Matrix", "Convergence")
 _TABLE_HEIGHT = 235
 
 
@@ -52,7 +54,10 @@ class Workspace(QSplitter):
         for part, stretch in ((above, 1), (self.lists, 0)):
             self._middle.addWidget(part)
             self._middle.setStretchFactor(self._middle.count() - 1, stretch)
-        for part, stretch in ((self.outline, 0), (self._middle, 1), (self.inspector, 0)):
+        self.lesson, self._left = LessonPanel(), QWidget()
+        stack(self._left, self.outline, self.lesson)
+        self.lesson.hide()
+        for part, stretch in ((self._left, 0), (self._middle, 1), (self.inspector, 0)):
             self.addWidget(part)
             self.setStretchFactor(self.count() - 1, stretch)
         self.setSizes([230, 730, 320])
@@ -61,14 +66,18 @@ class Workspace(QSplitter):
             if state := settings.value(name):
                 splitter.restoreState(state)
 
+        self._lent = 0
+        """The height that a table has taken from the picture."""
         self.lists.table_shown.connect(self._make_room_for_table)
+        self._document.opened.connect(self._take_room_back)
         self._document.opened.connect(self._arrange)
         self._document.opened.connect(lambda: self.show_view("Draw" if is_blank(self._document.project) else "Model"))
         self._document.selection_changed.connect(self._follow_selection)
         computed.changed.connect(self._show_first_problem)
         self._document.selection_changed.connect(self._show_first_problem)
-        self._shows_panels = True
+        self._shows_panels = self._keeps_inspector = True
         self.tabs.currentChanged.connect(self._arrange)
+        self._document.selection_changed.connect(self._arrange)
         self._arrange()
         computed.cell_wanted.connect(lambda: self.show_view("Model"))
         computed.solved.connect(self._show_solution)
@@ -79,8 +88,12 @@ class Workspace(QSplitter):
         return {"columns": self, "rows": self._middle}
 
     @property
+    def view_name(self) -> str:
+        return list(self.views)[self.tabs.currentIndex()]
+
+    @property
     def view(self) -> View:
-        return list(self.views.values())[self.tabs.currentIndex()]
+        return self.views[self.view_name]
 
     def show_view(self, name: str) -> None:
         self.tabs.setCurrentWidget(self.views[name])
@@ -89,34 +102,47 @@ class Workspace(QSplitter):
         self._shows_panels = shown
         self._arrange()
 
+    def show_lesson(self, shown: bool, with_inspector: bool = True) -> None:
+        """In place of the outline."""
+        self._keeps_inspector = with_inspector
+        self.outline.setVisible(not shown)
+        self.lesson.setVisible(shown)
+        self._arrange()
+
     def _arrange(self) -> None:
         """With no project there is only the Basis view. The views of the method need the room of the lists."""
         is_open = self._document.is_open
+        shows_panels, is_method = is_open and self._shows_panels, self.view_name in _VIEWS_OF_THE_METHOD
         for index, name in enumerate(self.views):
             self.tabs.setTabEnabled(index, is_open or name == "Basis")
-        for panel in (self.outline, self.inspector):
-            panel.setVisible(is_open and self._shows_panels)
-        self.lists.setVisible(
-            is_open and self._shows_panels and self.view in [self.views[name] for name in ("Draw", "Model", "Solution")]
-        )
+        is_picked = bool(self._document.selection.items)
+        self._left.setVisible(shows_panels or not self.lesson.isHidden())
+        self.inspector.setVisible(shows_panels and (self._keeps_inspector or (is_picked and not is_method)))
+        self.lists.setVisible(shows_panels and not is_method)
 
     def release(self) -> None:
+        self._take_room_back()
         for name, splitter in self._splitters.items() if self._document.is_open else ():
             self._settings.setValue(name, splitter.saveState())
         for viewport in self.findChildren(Viewport):
             viewport.release()
 
     def _show_solution(self, was_asked: bool) -> None:
-        is_building = self.view is self.views["Model"] or (
-            self.view is self.views["Draw"] and self._document.project.shape
-        )
+        is_building = self.view_name == "Model" or (self.view_name == "Draw" and self._document.project.shape)
         if was_asked and is_building:
             self.show_view("Solution")
 
     def _make_room_for_table(self) -> None:
         above, below = self._middle.sizes()
         if below < _TABLE_HEIGHT:
+            self._lent = _TABLE_HEIGHT - below
             self._middle.setSizes([above + below - _TABLE_HEIGHT, _TABLE_HEIGHT])
+
+    def _take_room_back(self) -> None:
+        above, below = self._middle.sizes()
+        if self._lent and below in (0, _TABLE_HEIGHT):
+            self._middle.setSizes([above + below - _TABLE_HEIGHT + self._lent, _TABLE_HEIGHT - self._lent])
+        self._lent = 0
 
     def _merge(self) -> None:
         self._document.edit(with_value(self._document.project, ("mesh", "merge"), True), "merge coincident nodes")
@@ -126,9 +152,9 @@ class Workspace(QSplitter):
         self._computed.solve()
 
     def _follow_selection(self) -> None:
-        if self._document.selection.kind in ("shape", "node") and self.view is self.views["Model"]:
+        if self._document.selection.kind in ("shape", "node") and self.view_name == "Model":
             self.show_view("Draw")
-        elif self._document.selection.kind in ("boundary", "region") and self.view is self.views["Draw"]:
+        elif self._document.selection.kind in ("boundary", "region") and self.view_name == "Draw":
             self.show_view("Model")
 
     def _draw_attention(self, notice: Notice) -> None:

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QApplication
 import fem_engine as fe
 from fem_gui.widgets.typed import pasted_rows
 from tests.gui.user import CTRL, LEFT, PLAIN
-from tests.meshes import EIGHT_TRIANGLES
+from tests.meshes import EIGHT_TRIANGLES, WALL
 
 
 def paste(user, sheet, row, text):
@@ -118,7 +118,7 @@ def test_a_hanging_node_is_marked_on_the_drawing(user):
 
 
 def test_a_generated_mesh_becomes_editable_with_its_conditions(user):
-    user.example("Wall")
+    user.open(WALL)
     user.outline("Mesh")
     user.press("Edit by hand")
     assert user.view is user.workspace.views["Draw"] and user.project.shape == ()

@@ -7,6 +7,7 @@ from scipy.constants import Stefan_Boltzmann, epsilon_0, mu_0
 from scipy.optimize import brentq
 
 from tests.gui.user import CTRL, RIGHT
+from tests.meshes import WALL
 
 LEFT_SIDE, RIGHT_SIDE, BOTTOM, TOP = (0, 0.5), (1, 0.5), (0.5, 0), (0.5, 1)
 
@@ -161,7 +162,7 @@ def test_a_plate_under_pressure_and_traction(user, agrees):
 
 
 def test_regions_take_materials_and_a_new_physics_says_what_it_dropped(user):
-    user.example("Wall")
+    user.open(WALL)
     start = user.project
     user.choose("Physics", "Heat")
     assert "Removed, as no longer fitting: the values of" in user.messages()

@@ -9,9 +9,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QImage
 
 from fem_engine import cli
-from fem_gui.examples import examples
 from tests.gui.user import CTRL, as_array, coloured_share
-from tests.meshes import write_block
+from tests.meshes import WALL, write_block
 
 YELLOW, PURPLE = (253, 231, 37), (68, 1, 84)
 
@@ -104,7 +103,7 @@ def test_a_bar_with_a_curve(user):
 
 
 def test_the_ways_to_see_a_plane_solution(user, tmp_path):
-    user.example("Wall")
+    user.open(WALL)
     user.press("Solve")
     user.hover((100, 200))
     assert float(user.view.viewport.tip.removeprefix("u = ")) == pytest.approx(20 - 0.25 * 20 / 2.915, abs=0.02)
@@ -135,14 +134,3 @@ def test_a_small_problem_follows_its_edits_and_a_large_one_says_that_it_is_stale
     assert "out of date" in user.outputs()["centre"] and user.sees("This solution is out of date")
     user.press("Solve now")
     assert user.value("centre") == pytest.approx(0.0736713, abs=1e-5) and not user.sees("out of date")
-
-
-def test_every_example_solves_in_two_clicks(user):
-    for example in examples():
-        user.example(example.title)
-        user.press("Solve")
-        name, value, tolerance = example.path.read_text().partition("# expect ")[2].split()[:5:2]
-        assert user.value(name) == pytest.approx(float(value), abs=float(tolerance))
-        assert user.messages() == "" and coloured_share(user.picture()) > 0.002
-        assert not QImage(str(example.thumbnail)).isNull()
-        user.press("Start")

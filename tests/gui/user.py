@@ -1,6 +1,7 @@
 """Works the window as a person does: by the mouse and the keyboard, finding controls by their accessible names."""
 
 from contextlib import contextmanager
+from pathlib import Path
 
 import numpy as np
 from PySide6.QtCore import QPoint, QPointF, Qt, QTimer
@@ -16,6 +17,9 @@ from PySide6.QtWidgets import (
     QMessageBox,
     QWidget,
 )
+
+import fem_engine as fe
+from fem_gui.shipped import examples
 
 LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
 PLAIN, CTRL = Qt.KeyboardModifier.NoModifier, Qt.KeyboardModifier.ControlModifier
@@ -139,12 +143,20 @@ class User:
                     QTest.mouseClick(bar, LEFT, PLAIN, bar.tabRect(index).center())
         self.wait()
 
-    def example(self, title):
-        examples = self.window.gallery.examples
-        (item,) = examples.findItems(title, Qt.MatchFlag.MatchStartsWith)
-        examples.scrollToItem(item)
-        QTest.mouseClick(examples.viewport(), LEFT, PLAIN, examples.visualItemRect(item).center())
+    def pick(self, name, title):
+        """Click a line of a list, or a card of the gallery."""
+        listed = self.find(name)
+        (item,) = listed.findItems(title, Qt.MatchFlag.MatchStartsWith)
+        listed.scrollToItem(item)
+        QTest.mouseClick(listed.viewport(), LEFT, PLAIN, listed.visualItemRect(item).center())
         self.wait()
+
+    def example(self, title):
+        """Open a copy of it, which is not solved by itself."""
+        path = Path.home() / "examples" / "example.toml"
+        path.parent.mkdir(exist_ok=True)
+        fe.save(fe.load(next(example.path for example in examples() if example.title.startswith(title))), path)
+        self.open(path)
 
     def open(self, path):
         with self.answering(path):

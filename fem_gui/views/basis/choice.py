@@ -6,6 +6,7 @@ from fem_engine.elements.cells import CELLS, TRIANGLE, Cell
 from fem_engine.elements.element import Element
 from fem_engine.elements.library import Family, families_for, find_family
 from fem_gui.widgets.controls import Choice
+from fem_gui.widgets.settings import Setting, setting_of
 
 AXIS_NAMES = ("ξ", "η", "ζ")
 
@@ -28,6 +29,16 @@ class BasisChoice:
         self.cells.choose(TRIANGLE)
         self.elements.offer(self._options())
         self.elements.choose("P2")
+        self.settings = {
+            "cell": setting_of(self.cells),
+            "element": setting_of(self.elements),
+            "function": Setting(
+                None,
+                lambda: self.function + 1,
+                lambda n: self.pick(n - 1),
+                lambda: range(1, len(self.element.dofs) + 1),
+            ),
+        }
 
     @property
     def cell(self) -> Cell:

@@ -24,6 +24,7 @@ from fem_gui.widgets.formula import Formula
 from fem_gui.widgets.graph import Graph
 from fem_gui.widgets.picking import Picker
 from fem_gui.widgets.scales import ColourScale
+from fem_gui.widgets.settings import setting_of
 from fem_gui.widgets.theme import SELECTED, colours
 from fem_gui.widgets.viewport import IN_FRONT, Viewport
 
@@ -45,7 +46,7 @@ class FunctionsPage(QWidget):
         self._choice, self._changes = choice, Changes()
         self._spreads = np.zeros((1, 2))
         self.viewport, self.graph, self._pages = Viewport("Basis functions"), Graph("Basis curves"), QStackedWidget()
-        self.viewport.first_angles, self.viewport.padding = (-24, 33), (16, 16)
+        self.viewport.first_angles, self.viewport.padding = (-50, 40), (16, 16)
         self._pages.addWidget(self.viewport)
         self._pages.addWidget(self.graph)
         self._mode = Segments(_MODES, self.refresh)
@@ -67,6 +68,7 @@ class FunctionsPage(QWidget):
         self._lines = [row(None, f, copy, None, margin=3) for f, copy in zip(self.formulas, copies, strict=True)]
         bar = row(self._mode, self._derivative, self._slice, None, margin=4)
         stack(self, bar, self._pages, row(self._text, margin=6), *self._lines, grows=self._pages)
+        self.settings = {"functions": setting_of(self._mode)}
         self.viewport.clicked.connect(self._click)
         self.graph.picked.connect(lambda x, _: self._pick(int(np.abs(choice.element.nodes[:, 0] - x).argmin())))
 

@@ -10,6 +10,7 @@ from fem_engine.assembly.assemble import Quadrature
 from fem_engine.assembly.space import Space
 from fem_engine.elements.library import lagrange
 from fem_engine.elements.quadrature import RULES
+from fem_engine.errors import InputError
 from fem_engine.mesh.locate import nearest_in
 from fem_engine.mesh.validity import unmappable_cells
 from fem_engine.problem.single_cell import curved_nodes, mapping_name, single_cell, stiffness_and_mass
@@ -20,6 +21,7 @@ from fem_gui.widgets.controls import Choice, button, label, row, spinner, stack
 from fem_gui.widgets.matrix_canvas import Marks, MatrixCanvas, Shown
 from fem_gui.widgets.picking import Picker
 from fem_gui.widgets.scales import number_text
+from fem_gui.widgets.settings import Setting, setting_of
 from fem_gui.widgets.theme import colours
 from fem_gui.widgets.viewport import Viewport
 
@@ -41,6 +43,7 @@ class MappingPage(QWidget):
         super().__init__()
         self._choice, self._held = choice, 0
         self._shape: tuple[object, ...] = ()
+        self._state = "start"
         self._corners = self._bends = self._probe = np.empty(0)
         self.reference, self.real = Viewport("Reference cell"), Viewport("Real cell")
         self.stiffness, self.mass = MatrixCanvas("Element stiffness"), MatrixCanvas("Element mass")
@@ -61,6 +64,12 @@ class MappingPage(QWidget):
         layout.setStretch(1, 3)
         layout.setStretch(3, 2)
 
+        self.settings = {
+            "colour": setting_of(self._paint),
+            "rule": setting_of(self._rule),
+            "degree": setting_of(self._degree),
+            "real_cell": Setting(None, lambda: self._state, self._put_back, lambda: ("start", "moved", "folded")),
+        }
         self.real.grabs = self._grab
         self.real.dragged.connect(self._drag)
         for viewport in (self.reference, self.real):
@@ -83,6 +92,11 @@ class MappingPage(QWidget):
         self._shape = ()
         self.refresh()
 
+    def _put_back(self, state: str) -> None:
+        if state != "start":
+            raise InputError("Only a drag moves the real cell. Ask for that under 'until'.")
+        self._reset()
+
     def refresh(self) -> None:
         choice, cell = self._choice, self._choice.cell
         count = len(curved_nodes(choice.family, cell))
@@ -93,6 +107,8 @@ class MappingPage(QWidget):
         rule, real = self._rule.value, self._space(is_real=True)
         self._degree.setVisible(rule is not None)
         is_mappable = not len(unmappable_cells(real.mesh))
+        is_moved = self._bends.any() or (self._corners != _START[cell.name]).any()
+        self._state = "folded" if not is_mappable else "moved" if is_moved else "start"
         points = RULES[rule](cell, self._degree.value()) if rule else None
         overlays = Overlays(self._paint.value, choice.function, points, self._probe, is_mappable)
         scenes = CellScene(self.reference, self._space(is_real=False), real), CellScene(self.real, real, real)
@@ -118,7 +134,7 @@ class MappingPage(QWidget):
         weights = lagrange(cell, 1).tabulate(self._probe)
         letter, kind = ("L", "barycentric coordinates") if cell.is_simplex else ("w", "corner weights")
         listed = ", ".join(
-            f"{letter}{subscript(n)} = {weight:.2f}" for n, weight in enumerate(weights + 1e-12, start=1)
+            f"{letter}{subscript(n)}\u00a0=\u00a0{weight:.2f}" for n, weight in enumerate(weights + 1e-12, start=1)
         )
         self.report.setText(
             f"The mapping is {mapping_name(real)}, and {determinant}. Drag the squares to reshape the cell. "

@@ -17,6 +17,7 @@ from fem_gui.widgets import datasets
 from fem_gui.widgets.controls import Segments, label, placeholder, row, stack
 from fem_gui.widgets.fields import Field
 from fem_gui.widgets.scales import ColourScale, number_text
+from fem_gui.widgets.settings import setting_of
 from fem_gui.widgets.theme import SELECTED, colours
 
 _MODES = {
@@ -44,6 +45,7 @@ class OnMeshPage(View):
         bar = row(self._mode, self._entry, self.board.numbers, None, margin=4)
         self._function.setMinimumWidth(230)
         stack(self, bar, self._pages, row(self.report, margin=6), grows=self._pages)
+        self.settings = {"field": setting_of(self._mode)}
         self.document.opened.connect(lambda: self._take_function(""))
 
     def _take_function(self, text: str) -> None:
@@ -148,9 +150,12 @@ class OnMeshPage(View):
             self._pages.setCurrentWidget(self.pane)
             if self._changes("interpolation", found, shows_error, colours()):
                 self.pane.show_field(
-                    mesh, found.pictures["error" if shows_error else "u"], "error" if shows_error else "If", shows_error
+                    mesh,
+                    found.pictures["error" if shows_error else "u"],
+                    "error" if shows_error else "interpolant",
+                    shows_error,
                 )
                 if not shows_error:
                     self.pane.add_exact(found.pictures["u"], found.pictures["error"], "f")
             l2, largest = (number_text(found.errors[norm], digits=3) for norm in ("L2", "max"))
-            self.report.setText(f"The interpolant If differs from f by {l2} in the L2 norm, and by at most {largest}.")
+            self.report.setText(f"The interpolant differs from f by {l2} in the L2 norm, and by at most {largest}.")

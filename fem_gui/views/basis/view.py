@@ -10,6 +10,7 @@ from fem_gui.views.basis.mapping import MappingPage
 from fem_gui.views.basis.on_mesh import OnMeshPage
 from fem_gui.views.view import Changes, View
 from fem_gui.widgets.controls import Segments, row, stack
+from fem_gui.widgets.settings import setting_of
 
 _PAGES = {
     "Functions": "The basis on the reference cell",
@@ -29,6 +30,9 @@ class BasisView(View):
             self._pages.addWidget(page)
         self._pickers = row(self._choice.cells, self._choice.elements)
         stack(self, row(self._page, self._pickers, None, margin=4), self._pages, grows=self._pages)
+        self.settings = {"page": setting_of(self._page)}
+        for part in (self._choice, self.functions, self.mapping, self.on_mesh):
+            self.settings |= part.settings
 
     def refresh(self) -> None:
         picked = self.document.selection

@@ -28,6 +28,7 @@ from fem_gui.widgets.banner import Banner
 from fem_gui.widgets.controls import Choice, Segments, button, label, placeholder, row, spinner, stack, switch, tool
 from fem_gui.widgets.dialogs import ask_where_to_save, complain
 from fem_gui.widgets.graph import Graph
+from fem_gui.widgets.settings import Setting, setting_of
 from fem_gui.widgets.theme import colours
 
 _PAGES = {
@@ -87,6 +88,19 @@ class ConvergenceView(View):
         ]
         bar = row(self._page, self._measure, self._across, None, self._export, margin=4)
         stack(self, bar, *self._run_bars, self._banner, body, grows=body)
+        self.settings = {
+            "elements": Setting(self._elements, self._ticked_names, self._tick, lambda: list(self._ticks)),
+            "halvings": setting_of(self._times),
+            "study": Setting(
+                self._run_bars[1],
+                self._study_shown,
+                lambda name: {"refine mesh": refine, "raise degree": lift}[name].click(),
+                lambda: ("refine mesh", "raise degree"),
+            ),
+            "page": setting_of(self._page),
+            "measure": setting_of(self._measure),
+        }
+        self.document.opened.connect(lambda: self._measure.offer({}))
 
     def refresh(self) -> None:
         model, studied = self.computed.model, self._study.answer
@@ -131,8 +145,20 @@ class ConvergenceView(View):
         else:
             self._banner.hide()
 
+    def _ticked_names(self) -> list[str]:
+        return [name for name, tick in self._ticks.items() if tick.isChecked()]
+
+    def _tick(self, names: list[str]) -> None:
+        for name, tick in self._ticks.items():
+            tick.setChecked(name in names)
+
     def _ticked(self) -> tuple[str, ...]:
-        return tuple(name for name, tick in self._ticks.items() if tick.isChecked()) or (self.computed.element,)
+        return tuple(self._ticked_names()) or (self.computed.element,)
+
+    def _study_shown(self) -> str | None:
+        if self._study.answer is None:
+            return None
+        return "raise degree" if self._study.arguments[1] is None else "refine mesh"
 
     def _refine(self) -> None:
         self._start(self._ticked())

@@ -6,6 +6,7 @@ from PySide6.QtCore import QSignalBlocker, QTimer
 from PySide6.QtWidgets import QHBoxLayout, QWidget
 
 from fem_gui.widgets.controls import label, slider, tool
+from fem_gui.widgets.settings import Setting
 from fem_gui.widgets.theme import icon
 
 _WHOLE_PLAY_MILLISECONDS = 12_000
@@ -40,15 +41,25 @@ class AssemblyPlayer(QWidget):
         layout.setSpacing(3)
         for part in parts:
             layout.addWidget(part)
+        self.setting = Setting(
+            self,
+            lambda: "all" if self.cells in (None, self._total) else self.cells,
+            lambda cells: self.finish() if cells == "all" else self._go(cells),
+            lambda: ("all", *range(self._total)),
+        )
 
     def count_to(self, total: int) -> None:
         if total != self._total:
-            self._total, self.cells = total, None
-            self.pause()
+            self._total = total
+            self.forget()
         with QSignalBlocker(self._slider):
             self._slider.setRange(0, total)
             self._slider.setValue(total if self.cells is None else self.cells)
         self._text.setText(f" {self._slider.value():,} of {total:,} cells")
+
+    def forget(self) -> None:
+        self.cells = None
+        self.pause()
 
     def pause(self) -> None:
         self._timer.stop()

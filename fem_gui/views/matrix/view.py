@@ -1,6 +1,7 @@
 """The Matrix view: the mesh and its matrix side by side, linked both ways."""
 
 from collections.abc import Callable
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -20,6 +21,7 @@ from fem_gui.views.view import Changes, View
 from fem_gui.widgets.controls import Choice, Segments, described, label, placeholder, row, spinner, stack, tool
 from fem_gui.widgets.dialogs import ask_where_to_save
 from fem_gui.widgets.matrix_canvas import Marks, MatrixCanvas, Shown
+from fem_gui.widgets.settings import setting_of
 from fem_gui.widgets.theme import colours
 
 _PARTS = {"system": "Whole system", "stiffness": "Stiffness", "mass": "Mass"}
@@ -78,10 +80,16 @@ class MatrixView(View):
         controls = row(self._player, None, self.board.numbers, self._lower, margin=4)
         stack(self, bar, self._pages, row(self.facts, margin=5), controls, below, grows=self._pages)
 
-        self.canvas.picked.connect(self._pick_entry)
-        self.element.picked.connect(self._pick_element_entry)
+        self.settings = {
+            "part": setting_of(self._part),
+            "dirichlet": setting_of(self._method),
+            "assembled": self._player.setting,
+            "details": setting_of(self._lower),
+        }
         for canvas in (self.canvas, self.element):
-            canvas.pointed.connect(self.point_at)
+            canvas.picked.connect(partial(self._pick, canvas))
+            canvas.pointed.connect(self.document.pointed)
+        self.document.opened.connect(self._player.forget)
 
     @property
     def _wanted(self) -> Wanted:
@@ -174,12 +182,6 @@ class MatrixView(View):
         assert canvas.shown
         test, trial = np.take(canvas.shown.names, [row, column]).tolist()
         self.document.select(Picked("unknown", (test,)) if column < 0 else Picked("entry", ((test, trial),)))
-
-    def _pick_entry(self, row: int, column: int) -> None:
-        self._pick(self.canvas, row, column)
-
-    def _pick_element_entry(self, row: int, column: int) -> None:
-        self._pick(self.element, row, column)
 
     def _fit(self) -> None:
         self.canvas.fit()

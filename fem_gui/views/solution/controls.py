@@ -15,6 +15,7 @@ from fem_gui.views.solution.measuring import TOOLS
 from fem_gui.widgets.controls import Choice, Segments, label, row, slider, stack, switch, tool
 from fem_gui.widgets.fields import Field
 from fem_gui.widgets.scales import number_text
+from fem_gui.widgets.settings import setting_of
 
 MAGNIFIED, TRUE_SCALE, AT_REST = "Magnified", "True scale", "Undeformed"
 
@@ -52,14 +53,20 @@ class Controls(QWidget):
             row(self._style, *switches, None, margin=4),
             self._cut_bar,
         )
+        self.settings = {
+            "plot": setting_of(self._plot),
+            "style": setting_of(self._style),
+            "shape": setting_of(self._shape),
+            **{box.text().lower(): setting_of(box) for box in switches},
+        }
 
     def reset(self) -> None:
         self._style.choose("Map")
-        self._was_cut_open = False
+        self._is_refined = self._was_cut_open = False
         self.tool.choose(next(iter(TOOLS)))
         self._shape.choose(MAGNIFIED)
-        for box in (self._arrows, self._streamlines):
-            box.setChecked(False)
+        for box in (self._mesh, self._contours, self._arrows, self._streamlines):
+            box.setChecked(box is self._contours)
 
     def cut_open(self) -> bool:
         """Once for a project, so that the user can go back to the surface."""

@@ -12,6 +12,7 @@ from fem_engine.project.studies import Eigen, Transient
 from fem_engine.results.result import Result
 from fem_gui.document.viewing import Viewing
 from fem_gui.widgets.controls import label, slider, tool
+from fem_gui.widgets.settings import Setting
 from fem_gui.widgets.theme import icon
 
 _PHASES = 24
@@ -45,6 +46,12 @@ class FramePlayer(QWidget):
             self._caption,
         ):
             layout.addWidget(part, int(part is self._slider))
+        self.setting = Setting(
+            self._slider,
+            lambda: None if viewing.frame is None else viewing.frame + 1,
+            lambda number: viewing.show_frame(number - 1),
+            lambda: range(1, self._slider.maximum() + 2),
+        )
 
     @property
     def amplitude(self) -> float:

@@ -57,6 +57,7 @@ class SolutionView(View):
         self.player = FramePlayer(computed.viewing, self.refresh, lambda: self._drawing.is_pending)
         self._measuring = Measuring(computed, self.viewport, self.graph)
         stack(self, self._controls, self._banner, self._pages, self.player, grows=self._pages)
+        self.settings = self._controls.settings | {"frame": self.player.setting}
         self.document.opened.connect(self._controls.reset)
         computed.viewing.changed.connect(self.refresh_if_shown)
 
