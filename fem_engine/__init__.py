@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from fem_engine.physics.groundwater import Groundwater
     from fem_engine.physics.heat import Heat
     from fem_engine.physics.magnetostatics import Magnetostatics
+    from fem_engine.physics.membrane import Membrane
     from fem_engine.physics.torsion import Torsion
     from fem_engine.project.outputs import (
         Characteristic,
@@ -49,9 +50,9 @@ __all__ = [
     "Acoustics", "Adapt", "Box", "CadFile", "Characteristic", "Circle", "Convection", "Current", "Cylinder",
     "Dirichlet", "Eigen", "Eigenvalue", "Elasticity", "Electrostatics", "Ellipse", "ErrorNorm", "Floating", "Flux",
     "Frequency", "General", "Geometry", "Groundwater", "HatfieldError", "Heat", "InputError", "Integral", "Interval",
-    "LinePlot", "Magnetostatics", "Maximum", "Mean", "MeshSettings", "Method", "Minimum", "Neumann", "Periodic",
-    "PointSource", "PointValue", "Polygon", "Pressure", "Project", "Radiation", "Rectangle", "Region", "Robin",
-    "Solution", "SolveError", "Sphere", "Steady", "Sweep", "Torsion", "Transient", "load", "save", "solve",
+    "LinePlot", "Magnetostatics", "Maximum", "Mean", "Membrane", "MeshSettings", "Method", "Minimum", "Neumann",
+    "Periodic", "PointSource", "PointValue", "Polygon", "Pressure", "Project", "Radiation", "Rectangle", "Region",
+    "Robin", "Solution", "SolveError", "Sphere", "Steady", "Sweep", "Torsion", "Transient", "load", "save", "solve",
 ]  # fmt: skip
 
 _HOMES = (

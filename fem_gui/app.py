@@ -1,6 +1,5 @@
 """Running the window."""
 
-import gc
 import locale
 import signal
 import sys
@@ -10,6 +9,7 @@ from PySide6.QtCore import QSettings
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
+from fem_gui import collector
 from fem_gui.shipped import RESOURCES
 from fem_gui.window.main_window import MainWindow
 
@@ -24,8 +24,7 @@ def run(application: QApplication, path: Path | None) -> int:
     sys.excepthook = window.report_exception
 
     def begin() -> None:
-        gc.freeze()
-        gc.set_threshold(2000)
+        collector.once_loaded()
         if not window.document.is_open and not window.files.offer_recovery() and path:
             window.files.open(path)
 

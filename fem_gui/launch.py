@@ -1,22 +1,20 @@
 """The `hatfield` command. Qt is loaded only when the window is wanted."""
 
-import gc
 import sys
 from functools import partial
 from pathlib import Path
 
 from fem_engine import cli
+from fem_gui import collector
 from fem_gui.display import start_qt
 
 
 def main() -> int:
-    # Importing makes many objects and no rubbish, and the collector would search them all again and again.
-    gc.set_threshold(200_000)
+    collector.while_loading()
     arguments = sys.argv[1:]
     if len(arguments) > 1 or (arguments and (arguments[0] in cli.COMMANDS or arguments[0].startswith("-"))):
         status = cli.main(arguments)
-        # Nor need it search them on the way out.
-        gc.freeze()
+        collector.once_loaded()
         return status
     path = Path(arguments[0]) if arguments else None
     application = start_qt(give_up=partial(_without_window, path))

@@ -1,19 +1,13 @@
 """Solve the projects in docs/verification, and rewrite the table in docs/verification.md."""
 
-import re
 from pathlib import Path
 
 import fem_engine as fe
+from fem_gui.shipped import known_outputs
 
-DOCS = Path(__file__).parent
+DOCS = Path(__file__).parents[1] / "docs"
 CASES = sorted((DOCS / "verification").glob("*.toml"))
 HEAD = "| Benchmark | Source | Output | Reference | Hatfield | Unknowns |\n|---|---|---|---|---|---|\n"
-
-
-def expected(path):
-    """Each output's reference value, as it is written, and its tolerance."""
-    found = re.findall(r"^# expect (\S+) = (\S+) \+- (\S+)", path.read_text(encoding="utf-8"), re.M)
-    return {name: (value, float(tolerance)) for name, value, tolerance in found}
 
 
 def rows(path):
@@ -21,9 +15,9 @@ def rows(path):
     solution, source = fe.solve(project), path.read_text(encoding="utf-8").splitlines()[0].removeprefix("# source: ")
     units = dict(zip(*(solution.table("outputs")[column] for column in ("Name", "Unit")), strict=True))
     start, size = f"[{project.title}](verification/{path.name}) | {source}", f"{len(solution.values):,}"
-    for name, (value, _) in expected(path).items():
+    for name, (value, _) in known_outputs(path).items():
         unit = "" if "[" in units[name] or not units[name] else f" ({units[name]})"
-        yield f"| {start} | {name}{unit} | {float(value):.9g} | {solution.outputs[name]:.7g} | {size} |\n"
+        yield f"| {start} | {name}{unit} | {value:.9g} | {solution.outputs[name]:.7g} | {size} |\n"
         start, size = " | ", ""
 
 

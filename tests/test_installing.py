@@ -16,9 +16,14 @@ def run(*command, **options):
     return subprocess.run(list(map(str, command)), check=True, capture_output=True, text=True, **options).stdout
 
 
-def test_an_install_from_git_holds_every_module_example_and_icon(tmp_path):
+def test_an_install_from_git_holds_every_module_example_lesson_and_page(tmp_path):
     source, site = tmp_path / "source", tmp_path / "site"
-    folders = {"fem_engine": "fem_engine", "fem_gui": "fem_gui", "resources": "hatfield_resources"}
+    folders = {
+        "fem_engine": "fem_engine",
+        "fem_gui": "fem_gui",
+        "resources": "hatfield_resources",
+        "docs": "hatfield_manual",
+    }
     for folder in folders:
         shutil.copytree(ROOT / folder, source / folder, ignore=shutil.ignore_patterns("__pycache__"))
     for name in ("pyproject.toml", "README.md"):

@@ -87,6 +87,11 @@ class Space:
         return self.elements[0].degree
 
     @property
+    def highest_degree(self) -> int:
+        """Above the degree where there are bubbles."""
+        return max(element.highest_degree for element in self.elements)
+
+    @property
     def is_conforming(self) -> bool:
         return self.elements[0].is_conforming or self.mesh.dim == 1
 

@@ -52,8 +52,11 @@ class Element:
     def tabulate(self, points: Array, derivative: tuple[int, ...] = ()) -> Array:
         """The basis at `points` [..., axis] as [..., function], differentiated along each axis in `derivative`."""
         if points.size > _MOST_NUMBERS_KEPT or points.dtype != float:
-            return polynomials.evaluate(self.space, points, derivative) @ self._coefficients
+            return self._table(points, derivative)
         return _kept_table(self, points.tobytes(), points.shape, derivative)
+
+    def _table(self, points: Array, derivative: tuple[int, ...]) -> Array:
+        return polynomials.evaluate(self.space, points, derivative) @ self._coefficients
 
     @cached_property
     def _coefficients(self) -> Array:
@@ -104,8 +107,6 @@ class Element:
 @lru_cache(maxsize=256)
 def _kept_table(element: Element, points: bytes, shape: tuple[int, ...], derivative: tuple[int, ...]) -> Array:
     """Every sample of a mesh asks for the same few."""
-    table = (
-        polynomials.evaluate(element.space, np.frombuffer(points).reshape(shape), derivative) @ element._coefficients
-    )
+    table = element._table(np.frombuffer(points).reshape(shape), derivative)
     table.flags.writeable = False
     return table

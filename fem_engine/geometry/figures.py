@@ -45,6 +45,8 @@ class Figure:
     location: Location = ()
     size: float | None = None
     side_sizes: dict[str, float] = field(default_factory=dict)
+    is_filled: bool = False
+    """A point is inside when any of the loops surrounds it."""
 
 
 def figures_of(project: Project) -> list[Figure]:
@@ -152,10 +154,12 @@ def _file(shape: CadFile, unit: str, location: Location) -> Figure:
     path = Path(shape.path)
     with _blamed((*location, "path")):
         kind = cad_kind(path)
+    if shape.fill_holes and kind in ("STEP", "STL"):
+        raise InputError("Only the holes of a DXF drawing can be filled. Remove this.", (*location, "fill_holes"))
     with _blamed((*location, "path"), f"Cannot use {path.name}. "):
         if kind == "DXF":
             loops, notes = dxf.read(path, unit)
-            return Figure(kind, 2, bounds_of(loops), loops, notes=tuple(notes))
+            return Figure(kind, 2, bounds_of(loops), loops, notes=tuple(notes), is_filled=shape.fill_holes)
         if kind == "STL":
             shells = stl.read(path)
             return Figure(

@@ -48,6 +48,8 @@ def combine(gmsh: Any, figures: Sequence[Figure], combined: formula.Formula) -> 
     body.pieces = sorted({tag for own in body.regions.values() for tag in own})
     if len(body.pieces) > 1:
         body = _fragmented(gmsh, body)
+    for figure in (figure for figure in figures if figure.is_filled):
+        _fill(figure, body)
     inside = {figure.name: np.isin(body.pieces, body.regions[figure.name]) for figure in figures}
     body.pieces = np.array(body.pieces, dtype=int)[formula.evaluate(combined, inside)].tolist()
     if not body.pieces:
@@ -132,11 +134,23 @@ def _pruned(gmsh: Any, body: Body) -> Body:
 
 def _add_loops(gmsh: Any, figure: Figure, body: Body) -> None:
     occ = gmsh.model.occ
-    for loop in figure.loops:
+    for number, loop in enumerate(figure.loops, start=1):
         curves = _add_curves(occ, loop)
-        body.regions[figure.name].append(occ.addPlaneSurface([occ.addCurveLoop(curves)]))
+        surface = occ.addPlaneSurface([occ.addCurveLoop(curves)])
+        body.regions[figure.name].append(surface)
+        if figure.is_filled:
+            body.regions[f"{figure.name}.area{number}"].append(surface)
         for curve, tag in zip(loop, curves, strict=True):
             body.sides[f"{figure.name}.{curve.side}"].append(tag)
+
+
+def _fill(figure: Figure, body: Body) -> None:
+    """Each piece goes to the innermost loop around it."""
+    names, taken = [f"{figure.name}.area{number + 1}" for number in range(len(figure.loops))], set[int]()
+    for name in sorted(names, key=lambda name: len(body.regions[name])):
+        body.regions[name] = sorted(set(body.regions[name]) - taken)
+        taken.update(body.regions[name])
+    body.regions[figure.name] = sorted(taken)
 
 
 def _add_curves(occ: Any, loop: Loop) -> list[int]:

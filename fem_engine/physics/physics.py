@@ -113,6 +113,8 @@ class Physics(Description):
     characteristics: ClassVar[dict[str, Characteristic]] = {}
     is_vector: ClassVar[bool] = False
     may_have_inertia: ClassVar[bool] = False
+    is_whole_in_a_plane: ClassVar[bool] = False
+    """A plane model is the body itself, and not a section that is a metre deep or that may turn about an axis."""
     arrows: ClassVar[str] = "q"
     """The vector field that arrows and streamlines follow."""
     zero_on_axis: ClassVar[bool] = False
@@ -142,7 +144,9 @@ class Physics(Description):
 
 def units_of(physics: Physics, dim: int, is_axisymmetric: bool) -> Mapping[str, str]:
     """All that a Quantity's unit may name. A plane problem is a metre deep, unless it has a thickness."""
-    missing = 0 if is_axisymmetric or "thickness" in type(physics).model_fields else 3 - dim
+    missing = (
+        0 if is_axisymmetric or physics.is_whole_in_a_plane or "thickness" in type(physics).model_fields else 3 - dim
+    )
     per, times = ("", "/m", "/m²")[missing], ("", " m", " m²")[missing]
     return physics.units | {"flow": physics.units["flow"] + per, "per": per, "times": times}
 

@@ -3,7 +3,6 @@
 from typing import Annotated, ClassVar, Literal
 
 from fem_engine.description import POSITIVE, Number, Quantity
-from fem_engine.errors import InputError
 from fem_engine.expressions.tree import AXES, NORMAL, ONE, ZERO, Variable, total
 from fem_engine.forms import VALUE, Form, Load, Setting
 from fem_engine.physics.physics import Characteristic, Derived, MaterialName, Physics, Values, Words, vector_field
@@ -25,6 +24,7 @@ class Torsion(Physics):
     first_keys: ClassVar = {"material": "steel"}
     conditions = ("dirichlet", "neumann")
     studies, dims, arrows, has_level_rims = ("steady",), (2,), "tau", True
+    is_whole_in_a_plane = True
     characteristics: ClassVar = {
         "torsion_constant": Characteristic(
             "Torsion constant",
@@ -52,10 +52,6 @@ class Torsion(Physics):
     exact: Exact = None
 
     def form(self, values: Values, setting: Setting) -> Form:
-        if setting.is_axisymmetric:
-            raise InputError(
-                "Torsion is solved on a plane cross-section. Switch this off.", ("geometry", "axisymmetric")
-            )
         return scalar_form(isotropic(ONE / values["shear_modulus"], setting), values["twist"] * 2)
 
     def rim_form(self, values: Values, setting: Setting) -> Form:

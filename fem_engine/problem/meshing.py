@@ -132,7 +132,12 @@ def check_mesh(project: Project, mesh: Mesh) -> None:
     """Once for each mesh, however often the rest of the project is edited."""
     if mesh not in _sound:
         _check_mesh(project, mesh)
-        _sound.add(mesh)
+        trust(mesh)
+
+
+def trust(mesh: Mesh) -> None:
+    """It is known to be sound, and need not be checked."""
+    _sound.add(mesh)
 
 
 def _check_mesh(project: Project, mesh: Mesh) -> None:

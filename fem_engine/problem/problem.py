@@ -88,21 +88,19 @@ class Problem:
         )
 
 
-def set_up(project: Project, mesh: Mesh, is_checked: bool = False, is_shown: bool = True) -> Problem:
+def set_up(project: Project, mesh: Mesh, is_shown: bool = True) -> Problem:
     """Unless its unknowns are shown, those of a large problem are renumbered for speed."""
     report("Numbering the unknowns")
     family = find_family(project.element, mesh.cell_shapes)
-    if not is_checked:
-        check_mesh(project, mesh)
+    check_mesh(project, mesh)
     check_physics(project, mesh)
     if project.geometry.axisymmetric:
         mesh = replace(mesh, is_revolved=True)
-    reader = Reader(project, mesh)
+    reader, team = Reader(project, mesh), Team() if is_shown else team_for(project)
     # Cells share entries, but on average never more than seven share one.
     check_unknowns(len(mesh.vertices) * family.on(mesh.blocks[0].cell).degree ** mesh.dim * reader.components)
     check_matrix_size(
-        sum(len(b) * (len(family.on(b.cell).dofs) * reader.components) ** 2 for b in mesh.blocks)
-        // (7 * team_for(project).size)
+        sum(len(b) * (len(family.on(b.cell).dofs) * reader.components) ** 2 for b in mesh.blocks) // (7 * team.size)
     )
     setting = Setting(mesh.spanned_axes, mesh.metres_per_unit, mesh.is_revolved, project.study.kind_name())
     domain, space = make_domain(reader, setting), Space.on(mesh, family, reader.components)
@@ -112,7 +110,6 @@ def set_up(project: Project, mesh: Mesh, is_checked: bool = False, is_shown: boo
         )
 
     if not is_shown and (project.method.solver == "petsc" or (space.size >= _LARGE and mesh.dim > 1)):
-        team = team_for(project)
         team.owners = team.from_first(lambda: partition(mesh, team.size)) if team.size > 1 else None
         space = space.localised(team)
     on_cells = [Integral(cells, material.form) for cells, material in domain.split(space.all_cells)]
@@ -156,6 +153,8 @@ def check_physics(project: Project, mesh: Mesh) -> None:
         raise InputError(f"{physics.label} needs {wanted}. Change the mesh or the physics.", ("physics", "kind"))
     if project.study.kind_name() not in physics.studies:
         raise InputError(f"{physics.label} does not change in time. Choose a steady study.", ("study", "kind"))
+    if project.geometry.axisymmetric and physics.is_whole_in_a_plane:
+        raise InputError(f"{physics.label} is solved in the plane. Switch this off.", ("geometry", "axisymmetric"))
     if project.geometry.axisymmetric and mesh.points.shape[1] == 3:
         raise InputError(
             "Only a section in 1D or 2D can be axisymmetric. Switch this off.", ("geometry", "axisymmetric")

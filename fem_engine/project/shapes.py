@@ -2,7 +2,7 @@
 
 from typing import Annotated, ClassVar, Literal
 
-from pydantic import Field, StrictStr
+from pydantic import Field, StrictBool, StrictStr
 
 from fem_engine.description import Description, Number, Numbers, PathText, Quantity, expecting
 
@@ -142,6 +142,8 @@ class CadFile(Part):
 
     kind: Literal["file"] = "file"
     path: PathText
+    fill_holes: StrictBool = False
+    """In a DXF file, every enclosed area is kept, as the regions area1, area2 and so on."""
 
 
 Shape = Annotated[

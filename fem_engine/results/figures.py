@@ -12,7 +12,7 @@ from fem_engine.errors import InputError
 from fem_engine.files import replacing
 from fem_engine.mesh.mesh import Mesh
 from fem_engine.palette import SERIES
-from fem_engine.physics.library import CONDITIONS
+from fem_engine.physics.library import CONDITIONS, colour_of
 from fem_engine.problem.problem import Problem
 from fem_engine.progress import quietly, report
 from fem_engine.project.studies import Eigen, Transient
@@ -114,7 +114,7 @@ def model_figure(problem: Problem) -> Any:
         zip(entries, problem.boundaries.conditioned, strict=True), key=lambda p: -CONDITIONS.index(type(p[0]))
     ):
         kinds[facets] = CONDITIONS.index(type(entry))
-    paints = np.array([to_rgb(colour) for colour in (*SERIES[: len(CONDITIONS)], "#dde3ea")])
+    paints = np.array([to_rgb(colour) for colour in (*map(colour_of, CONDITIONS), "#dde3ea")])
     over = shown_part(mesh)
     drawn = picture(mesh, over, divisions_for(mesh, over, is_linear=True))
     if mesh.dim == 3:
@@ -126,7 +126,7 @@ def model_figure(problem: Problem) -> Any:
         if len(facets := np.flatnonzero(kinds >= 0)):
             sides = picture(mesh, mesh.one_side(facets), 4)
             _pieces(axes, mesh, sides, paints[kinds[facets][sides.owners]])
-    keys = [Patch(color=SERIES[kind], label=CONDITIONS[kind].label) for kind in np.unique(kinds[kinds >= 0])]
+    keys = [Patch(color=paints[kind], label=CONDITIONS[kind].label) for kind in np.unique(kinds[kinds >= 0])]
     if keys:
         figure.legend(handles=keys, loc="outside upper center", ncols=len(keys), frameon=False)
     return figure

@@ -58,8 +58,8 @@ def maximum(source: Field | Frame, expression: Expression, over: Selection) -> f
 def _search(source: Field | Frame, expression: Expression, over: Selection) -> float:
     """Search a lattice in every cell, then close in on the best few places."""
     space = _space(source)
-    is_linear = is_solution(expression, space) and space.degree == 1 and space.is_conforming
-    divisions = 1 if is_linear else 2 * space.degree + 2 * (space.mesh.dim < 3)
+    is_linear = is_solution(expression, space) and space.highest_degree == 1 and space.is_conforming
+    divisions = 1 if is_linear else 2 * space.highest_degree + 2 * (space.mesh.dim < 3)
     best: dict[tuple[Block, int | None], list[tuple[float, int, int]]] = {}
     for sample in samples(space.mesh, over, lambda _, cell: at_points(cell.lattice(divisions))):
         values, own = source.evaluate(expression, sample), best.setdefault((sample.block, sample.side), [])

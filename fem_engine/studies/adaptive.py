@@ -13,6 +13,7 @@ from fem_engine.geometry.meshing import on_true_sides
 from fem_engine.mesh.bisection import bisected
 from fem_engine.mesh.mesh import Mesh
 from fem_engine.mesh.numbering import count_dofs, entity_counts
+from fem_engine.problem.meshing import trust
 from fem_engine.problem.problem import Problem, set_up
 from fem_engine.progress import quietly, report
 from fem_engine.project.studies import Adapt
@@ -60,7 +61,8 @@ def solve_adaptively(problem: Problem, equations: Equations, adapt: Adapt) -> Ru
             finer, is_last = _refined(problem, errors, most)
             if finer is None:
                 break
-            problem = set_up(problem.project, finer, is_checked=True, is_shown=False)
+            trust(finer)
+            problem = set_up(problem.project, finer, is_shown=False)
             equations = Equations(problem.space, problem.integrals, problem.quadrature)
 
     sizes = [frame.field.space.size for frame in frames]

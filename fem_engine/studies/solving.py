@@ -73,7 +73,7 @@ def _study(
     equations = Equations(problem.space, problem.integrals, problem.quadrature)
     assembled = perf_counter()
     if on_problem:
-        on_problem(problem if problem.space.renumbered is None else set_up(project, mesh, is_checked=True))
+        on_problem(problem if problem.space.renumbered is None else set_up(project, mesh))
     match project.study:
         case Transient():
             found = solve_transient(problem, equations)

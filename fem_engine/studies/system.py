@@ -26,7 +26,7 @@ def solver_settings(problem: Problem, rows: Array, held: Array, is_symmetric: bo
         raise InputError("A relative residual lies between 0 and 1. Try 1e-10.", ("method", "tolerance"))
 
     def coarse() -> tuple[csr_array | None, Array | None]:
-        if space.components == 1 and not (space.is_conforming and space.degree > 1):
+        if space.components == 1 and not (space.is_conforming and space.highest_degree > 1):
             return None, None
         linear, vertices, ties = space.from_linear(), space.vertex_unknowns, problem.boundaries.ties
         if ties:
@@ -45,6 +45,23 @@ def solver_settings(problem: Problem, rows: Array, held: Array, is_symmetric: bo
     )
 
 
+def _solver_for(
+    problem: Problem, matrix: csr_array, held: Array, is_symmetric: bool, is_repeated: bool
+) -> tuple[Solver | PetscSolver, Array]:
+    """With the unknown that each of its rows stands for. Those in `held` stay at zero."""
+    space, method = problem.space, problem.project.method
+    if method.solver == "petsc":
+        assert space.rank_starts is not None
+        rows = np.arange(space.size)
+        settings = solver_settings(problem, rows, held, is_symmetric, is_repeated)
+        motions = space.rigid_motions(space.mesh.bounds.mean(axis=0)) if space.components > 1 else None
+        return PetscSolver(matrix, held, space.rank_starts, motions, space.team, settings), rows
+    with np.errstate(over="ignore", invalid="ignore"):
+        matrix, _, rows = METHODS[method.dirichlet](matrix, np.zeros(space.size), Fixed(held, 0.0 * held))
+    is_symmetric &= method.dirichlet != "replace"
+    return Solver(matrix, solver_settings(problem, rows, held, is_symmetric, is_repeated)), rows
+
+
 class ConstrainedSystem:
     """Periodic unknowns are gathered, free motions are pinned, and then the Dirichlet values are imposed."""
 
@@ -52,25 +69,12 @@ class ConstrainedSystem:
         self, problem: Problem, freedom: Freedom, matrix: csr_array, is_symmetric: bool, is_repeated: bool = False
     ) -> None:
         self._problem, self._freedom, self._is_symmetric = problem, freedom, is_symmetric
-        self._ties, method = problem.boundaries.ties, problem.project.method.dirichlet
+        self._ties = problem.boundaries.ties
         self.matrix, self._gathered = matrix, self._ties.gathered(matrix) if self._ties else matrix
         followers = self._ties.followers if self._ties else freedom.pins[:0]
         self._held = np.sort(np.concatenate([problem.fixed.unknowns, freedom.pins, followers]))
-        self._held_rows, self._summed, space = self._gathered[self._held], problem.space.team.summed, problem.space
-        self._solver: Solver | PetscSolver
-        if problem.project.method.solver == "petsc":
-            assert space.rank_starts is not None
-            self._rows = np.arange(space.size)
-            settings = solver_settings(problem, self._rows, self._held, is_symmetric, is_repeated)
-            motions = space.rigid_motions(space.mesh.bounds.mean(axis=0)) if space.components > 1 else None
-            self._solver = PetscSolver(self._gathered, self._held, space.rank_starts, motions, space.team, settings)
-            return
-        with np.errstate(over="ignore", invalid="ignore"):
-            system = METHODS[method](self._gathered, np.zeros(matrix.shape[0]), Fixed(self._held, 0.0 * self._held))
-        self._rows, is_symmetric = system.unknowns, is_symmetric and method != "replace"
-        self._solver = Solver(
-            system.matrix, solver_settings(problem, self._rows, self._held, is_symmetric, is_repeated)
-        )
+        self._held_rows, self._summed = self._gathered[self._held], problem.space.team.summed
+        self._solver, self._rows = _solver_for(problem, self._gathered, self._held, is_symmetric, is_repeated)
 
     def solve(self, load: Array, fixed_values: Array, start: Array | None = None) -> Answer:
         """Where nothing fixes the level, the answer has zero mean once it is added to `start`."""

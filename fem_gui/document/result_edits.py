@@ -9,7 +9,17 @@ from fem_engine.description import Description
 from fem_engine.mesh.mesh import Mesh
 from fem_engine.physics.conditions import PointSource
 from fem_engine.problem.selecting import EVERYTHING
-from fem_engine.project.outputs import OUTPUTS, Characteristic, Eigenvalue, ErrorNorm, Flux, Frequency, LinePlot, Output
+from fem_engine.project.outputs import (
+    OUTPUTS,
+    Characteristic,
+    Eigenvalue,
+    ErrorNorm,
+    Flux,
+    Frequency,
+    LinePlot,
+    Output,
+    Reduction,
+)
 from fem_engine.project.studies import Eigen
 from fem_gui.document import edits
 from fem_gui.document.computed import Computed
@@ -22,6 +32,14 @@ class Offer(NamedTuple):
     add: Callable[[], None]
 
 
+def own_offers(computed: Computed) -> list[Offer]:
+    """The numbers that belong to the physics."""
+    return [
+        Offer(own.label, own.explanation, partial(add_output, computed, Characteristic, name, kind=name))
+        for name, own in computed.document.project.physics.characteristics.items()
+    ]
+
+
 def offers(computed: Computed) -> list[Offer]:
     """What can be asked of this physics and this study, with what its users come for first."""
     project = computed.document.project
@@ -32,13 +50,16 @@ def offers(computed: Computed) -> list[Offer]:
         Eigenvalue: has_modes,
         Frequency: has_modes and physics.may_have_inertia,
     }
-    found = [
-        Offer(own.label, own.explanation, partial(add_output, computed, Characteristic, name, kind=name))
-        for name, own in physics.characteristics.items()
-    ]
+    found = own_offers(computed)
     for kind in (kind for kind in OUTPUTS if suits.get(kind, True)):
         label = "Force on a boundary" if kind is Flux and physics.is_vector else kind.label
         found.append(Offer(label, kind.__doc__ or "", partial(add_output, computed, kind, kind.kind_name())))
+    selection = computed.document.selection
+    if selection.kind in ("boundary", "region") and selection.items:
+        over = {selection.kind: edits.as_value(selection.items)}
+        for kind in (kind for kind in OUTPUTS if issubclass(kind, Reduction)):
+            add = partial(add_output, computed, kind, kind.kind_name(), **over)
+            found.append(Offer(f"{kind.label} over the selected {selection.kind}", kind.__doc__ or "", add))
     return [*found, Offer(LinePlot.label, LinePlot.__doc__ or "", partial(add_line, computed))]
 
 
@@ -47,13 +68,12 @@ def typed(point: Array, mesh: Mesh) -> tuple[float, ...]:
 
 
 def add_output(computed: Computed, output: type[Output], stem: str, **given: Any) -> None:
-    """Unless told, it starts on the selected boundaries or regions, or at a point inside the mesh."""
+    """Unless told, a flux starts on the selected boundaries, and a point inside the mesh."""
     project, selection, fields = computed.document.project, computed.document.selection, output.model_fields
     keys: dict[str, Any] = {"name": edits.unused_name(stem, (other.name for other in project.output))}
-    if selection.kind in fields and selection.items:
-        keys[selection.kind] = edits.as_value(selection.items)
-    elif "boundary" in fields and fields["boundary"].is_required():
-        keys["boundary"] = EVERYTHING
+    if output is Flux:
+        is_picked = selection.kind == "boundary" and selection.items
+        keys["boundary"] = edits.as_value(selection.items) if is_picked else EVERYTHING
     if "at" in fields:
         keys["at"] = _central_vertex(computed)
     if "component" in fields and project.physics.is_vector:

@@ -1,6 +1,5 @@
 """The worker process: it runs one task at a time and reports on it."""
 
-import gc
 import signal
 import socket
 import traceback
@@ -11,6 +10,7 @@ from typing import Any, Literal, NamedTuple
 from fem_engine.arrays import COMPILING
 from fem_engine.errors import HatfieldError, SolveError
 from fem_engine.progress import listening
+from fem_gui import collector
 from fem_gui.jobs.channel import Channel
 
 _SECONDS_BETWEEN_REPORTS = 0.05
@@ -57,11 +57,9 @@ def _outcome(task: Any, arguments: tuple[Any, ...]) -> Message:
 
 def _warm_up() -> None:
     """Load the compiled kernels while the user is still choosing what to solve."""
-    gc.set_threshold(100_000)
+    collector.while_loading()
     import fem_engine as fe
 
     bar = fe.Interval(name="bar", min=0, max=1)
     fe.solve(fe.Project(shape=(bar,), boundary=(fe.Dirichlet(on="*"),))).at(0.5)
-    # What is loaded stays for good, so the collector need not search it again and again.
-    gc.freeze()
-    gc.set_threshold(2000)
+    collector.once_loaded()

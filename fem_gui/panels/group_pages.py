@@ -152,6 +152,7 @@ class ConditionPage(_EntriesPage):
             return kind(on=entry.on, where=entry.where) if entry else kind()
 
         self.change(change, "change the condition")
+        self.value_wanted.emit()
 
     def _overlaps(self) -> str:
         review, model, own = self.computed.review, self.computed.model, self.indices()

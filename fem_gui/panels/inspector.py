@@ -68,12 +68,19 @@ class Inspector(QScrollArea):
             name = focused.accessibleName() if is_same_subject and focused and self.isAncestorOf(focused) else None
             self._drop_page()
             page = self.page = kind(self._computed)
+            page.value_wanted.connect(self._offer_first_field)
             self.setWidget(page)
             page.show()
             for widget in page.findChildren(QWidget):
                 if widget.accessibleName() == name:
                     widget.setFocus()
         page.refresh()
+
+    def _offer_first_field(self) -> None:
+        field = self.page and self.page.findChild(Field)
+        if field and field.text():
+            field.setFocus()
+            field.selectAll()
 
     def _drop_page(self) -> None:
         if self.page:

@@ -15,6 +15,8 @@ from PySide6.QtWidgets import (
     QTreeWidgetItem,
 )
 
+from fem_engine.description import as_names
+from fem_engine.physics.library import colour_of
 from fem_engine.project.outputs import label_of
 from fem_gui.document.computed import Computed, step_of
 from fem_gui.document.edits import is_blank
@@ -22,7 +24,6 @@ from fem_gui.document.selection import Kind, Picked
 from fem_gui.panels.group_pages import rule_text
 from fem_gui.panels.step_pages import STEP_PAGES
 from fem_gui.widgets.controls import as_tooltip
-from fem_gui.widgets.scales import condition_colour
 from fem_gui.widgets.theme import OnThemeChange, colours, icon
 from fem_gui.widgets.typed import as_text
 
@@ -50,6 +51,8 @@ class _WithDetail(QStyledItemDelegate):
         rest.setLeft(rest.right() - option.fontMetrics.horizontalAdvance(detail) - 10)
         name.rect = option.rect.adjusted(0, 0, -rest.width(), 0)
         super().paint(painter, name, index)
+        if is_selected:
+            painter.fillRect(rest, option.palette.highlight())
         painter.setPen(option.palette.highlightedText().color() if is_selected else QColor(colours().faint))
         painter.drawText(rest, Qt.AlignmentFlag.AlignCenter, detail)
 
@@ -169,9 +172,10 @@ class Outline(QTreeWidget):
         parts = [(Picked(key, (name,)), name, named.index_of(name)) for name in named.groups] if named else []
         parts += [(Picked(rule_kind, (i,)), rule_text(entries[i]), i) for i in (named.rules if named else [])]
         for picked, text, index in parts:
-            entry, colour = None if index is None else entries[index], colours().lines
+            partner = (own for own in entries if picked.kind == key and text in as_names(getattr(own, "to", None)))
+            entry, colour = next(partner, None) if index is None else entries[index], colours().lines
             if key == "boundary" and entry:
-                detail, colour = entry.label, condition_colour(type(entry))
+                detail, colour = entry.label, colour_of(type(entry))
             else:
                 detail = str(entry.overrides.get("material", "own values")) if entry else ""
             picture = "filter" if picked.kind == rule_kind else "minus-thick" if key == "boundary" else "square"

@@ -1,17 +1,17 @@
 """The table of outputs."""
 
-from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtGui import QPainter, QPaintEvent
-from PySide6.QtWidgets import QFrame, QTreeWidget, QTreeWidgetItem
+from PySide6.QtCore import QSignalBlocker
+from PySide6.QtWidgets import QFrame, QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
 
 from fem_engine.description import as_names
 from fem_engine.project.outputs import Output, label_of
 from fem_engine.project.project import Project
 from fem_engine.project.studies import Eigen, Transient
 from fem_gui.document.computed import Computed
+from fem_gui.document.result_edits import own_offers
 from fem_gui.document.selection import Picked
 from fem_gui.panels.entry_page import output_text, output_unit
-from fem_gui.widgets.theme import colours
+from fem_gui.widgets.controls import button, label, row
 from fem_gui.widgets.typed import as_text
 
 _MOMENTS: dict[type, str] = {Transient: ", at the end", Eigen: ", in mode 1"}
@@ -32,7 +32,10 @@ class OutputsTable(QTreeWidget):
         self.itemClicked.connect(
             lambda item: self._document.select(Picked("output", (self.indexOfTopLevelItem(item),)))
         )
+        self._room, self._invitation = QVBoxLayout(self.viewport()), QWidget()
+        self._offered: list[str] | None = None
         computed.changed.connect(self._refresh)
+        computed.changed.connect(self._invite)
         self._document.selection_changed.connect(self._refresh)
 
     def _refresh(self) -> None:
@@ -59,13 +62,17 @@ class OutputsTable(QTreeWidget):
                     item.setText(column, text)
                 item.setSelected(self._document.selection == Picked("output", (index,)))
 
-    def paintEvent(self, event: QPaintEvent) -> None:
-        super().paintEvent(event)
-        if not self.topLevelItemCount():
-            with QPainter(self.viewport()) as painter:
-                painter.setPen(colours().faint)
-                hint = "Add an output to get a value at a point, a flux, an integral or an error."
-                painter.drawText(self.viewport().rect(), Qt.AlignmentFlag.AlignCenter, hint)
+    def _invite(self) -> None:
+        """While the table is empty, the physics' own numbers are one click away."""
+        offered = own_offers(self._computed)
+        if (labels := [offer.label for offer in offered]) != self._offered:
+            self._offered, old = labels, self._invitation
+            hint = label("Add output has values at points, fluxes, integrals and more.", faint=True)
+            self._invitation = row(None, *(button(*offer, "plus") for offer in offered), hint, None)
+            self._room.addWidget(self._invitation)
+            old.hide()
+            old.deleteLater()
+        self._invitation.setVisible(not self.topLevelItemCount())
 
 
 def _in_words(output: Output, project: Project) -> str:

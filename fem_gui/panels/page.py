@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QWidget
 
 from fem_engine.description import Description, Quantity, as_names
@@ -44,6 +44,9 @@ class Binding:
 
 
 class Page(QWidget):
+    value_wanted = Signal()
+    """The keyboard should go to the first field, of this page or of the one that has just taken its place."""
+
     def __init__(self, computed: Computed) -> None:
         super().__init__()
         self.computed, self.document, self.selection = computed, computed.document, computed.document.selection

@@ -7,14 +7,15 @@ from typing import Any
 from fem_engine.description import Quantity
 from fem_engine.project.shapes import CadFile, Interval, Polygon
 from fem_gui.document import shape_edits
-from fem_gui.document.edits import with_value
+from fem_gui.document.edits import is_blank, with_value
 from fem_gui.document.selection import Picked
 from fem_gui.panels.file_section import add_file_button, add_mesh_file
 from fem_gui.panels.page import Binding, Page
-from fem_gui.widgets.controls import label, row, tool
+from fem_gui.widgets.controls import button, label, row, tool
 from fem_gui.widgets.scales import number_text
 
 _MOST_VERTICES = 60
+_NEXT = "When the shape is right, go down the outline: choose the Physics, then give the Boundaries their conditions."
 _BULGE = "0 is a straight side to the next point, and 1 or -1 a half circle"
 
 
@@ -40,6 +41,10 @@ class _ShapeKeys(Page):
         elif isinstance(shape, CadFile):
             caution = " An STL file states no unit, so check the size." * shape.path.lower().endswith(".stl")
             self.add_text(f"From {Path(shape.path).name}.{caution}")
+            if shape.path.lower().endswith(".dxf") or shape.fill_holes:
+                self.add_text("An outline inside another is a hole. Fill them to give each area its own material.")
+                tip = "Keep every enclosed area, as a region of its own"
+                self.add_switch("Fill the holes", tip, (*location, "fill_holes"), True)
             add_file_button(self, Path(shape.path))
         for name in shape.breaks if isinstance(shape, Interval) else ():
             place = self.binding((*location, "breaks", name), "breakpoint")
@@ -109,6 +114,20 @@ class ShapePage(_ShapeKeys):
             return
         self.add_shape(index)
         self.add_keys(("shape", index), only=["size"])
+        if len(self.document.project.shape) > 1:
+            self._add_material_button()
+        self.add_text(lambda: _NEXT * (not self.document.project.boundary))
+
+    def _add_material_button(self) -> None:
+        def refresh() -> None:
+            model = self.computed.model
+            made.setEnabled(bool(model and self.document.selection.items[0] in model.mesh.regions))
+
+        def show_region() -> None:
+            self.document.select(Picked("region", self.document.selection.items))
+
+        self.add(made := button("Its material…", "Give the region inside it values of its own", show_region))
+        self.on_refresh(refresh)
 
 
 class GeometryPage(_ShapeKeys):
@@ -142,6 +161,7 @@ class GeometryPage(_ShapeKeys):
             self.add_own_error(("geometry", "axisymmetric"))
         if project.mesh.file:
             add_mesh_file(self, Path(project.mesh.file))
+        self.add_text(lambda: _NEXT * (not is_blank(self.document.project) and not self.document.project.boundary))
         if project.shape and shape_edits.dim_of(project) == 2:
             self.add_heading("Make it a solid")
             self.add_keys(("geometry",), only=["extrude", "revolve"])

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QMenu
 from fem_engine.arrays import Array
 from fem_engine.errors import InputError
 from fem_engine.mesh.mesh import Mesh
-from fem_engine.physics.library import CONDITIONS, words_for
+from fem_engine.physics.library import CONDITIONS, colour_of, words_for
 from fem_engine.problem.values import Reader
 from fem_gui.document.computed import Computed
 from fem_gui.document.result_edits import add_point_source, typed
@@ -20,7 +20,6 @@ from fem_gui.views.view import Changes, View, coordinates_text, rounded_point, r
 from fem_gui.widgets import datasets
 from fem_gui.widgets.controls import Segments, button, label, row, stack, switch, tool
 from fem_gui.widgets.datasets import in_space
-from fem_gui.widgets.scales import condition_colour
 from fem_gui.widgets.theme import HOVERED, SELECTED, as_rgb, colours
 from fem_gui.widgets.viewport import IN_FRONT, Viewport
 
@@ -131,7 +130,7 @@ class ModelView(View):
                     theme.fills[0] if model.mesh.dim == 3 else theme.faint,
                 )
             ]
-            key += [(words_for(physics, kind).condition, condition_colour(kind)) for kind in CONDITIONS]
+            key += [(words_for(physics, kind).condition, colour_of(kind)) for kind in CONDITIONS]
             key.append(("Inside, no condition", theme.lines))
             kinds = self._kinds[facets]
             kinds[(kinds == 0) & (model.mesh.facet_cells[facets, 1] >= 0)] = len(key) - 1

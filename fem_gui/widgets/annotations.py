@@ -155,6 +155,9 @@ class Annotations:
                 width,
                 height,
             )
+            # One that would stand outside the picture goes to the other side of its point.
+            if not QRectF(area).contains(box):
+                box.moveCenter(QPointF(2 * x, 2 * y) - box.center())
             if QRectF(area).contains(box) and not any(box.intersects(other) for other in taken):
                 taken.append(paint_tag(painter, box.topLeft(), label.text, label.colour or colours().ink))
 

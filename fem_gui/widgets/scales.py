@@ -11,8 +11,6 @@ import numpy as np
 
 from fem_engine.arrays import Array
 from fem_engine.mesh.mesh import Block, Mesh
-from fem_engine.palette import SERIES
-from fem_engine.physics.library import CONDITIONS
 from fem_engine.results.table import Column
 
 _LARGEST_DENOMINATOR = 6000
@@ -114,7 +112,3 @@ def cells_text(mesh: Mesh) -> str:
 
     cells = " and ".join(f"{len(block):,} {'curved ' * block.is_curved}{word(block)}" for block in mesh.blocks)
     return f"{cells}, with {len(mesh.vertices):,} vertices"
-
-
-def condition_colour(kind: type) -> str:
-    return SERIES[CONDITIONS.index(kind) % len(SERIES)]

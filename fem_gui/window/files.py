@@ -153,8 +153,10 @@ class Files(QObject):
     def _write(self, path: Path) -> bool:
         self.about_to_read_project.emit()
         old = self._document.path
+        # An example's comments give an answer that may not hold for the copy.
+        template = old if old and is_project_file(old) and not is_shipped(old) else None
         try:
-            save_like(self._document.project, path, old if old and is_project_file(old) else None)
+            save_like(self._document.project, path, template)
         except HatfieldError as error:
             complain(self._window, str(error))
             return False

@@ -10,6 +10,7 @@ from fem_engine.mesh.coincidence import COINCIDENT
 from fem_engine.problem.advice import CONVECTION_DOMINATES
 from fem_gui.document.computed import Computed, Notice
 from fem_gui.document.edits import is_blank, with_value
+from fem_gui.document.selection import Picked
 from fem_gui.panels.inspector import Inspector
 from fem_gui.panels.lesson_panel import LessonPanel
 from fem_gui.panels.lists import MESSAGES, Lists
@@ -77,6 +78,7 @@ class Workspace(QSplitter):
         self._document.selection_changed.connect(self._show_first_problem)
         self._shows_panels = self._keeps_inspector = True
         self.tabs.currentChanged.connect(self._arrange)
+        self.tabs.currentChanged.connect(lambda: self._document.pointed.emit(""))
         self._document.selection_changed.connect(self._arrange)
         self._arrange()
         computed.cell_wanted.connect(lambda: self.show_view("Model"))
@@ -152,9 +154,11 @@ class Workspace(QSplitter):
         self._computed.solve()
 
     def _follow_selection(self) -> None:
-        if self._document.selection.kind in ("shape", "node") and self.view_name == "Model":
+        selection = self._document.selection
+        wants_boundaries = selection == Picked.step("Boundaries") and not is_blank(self._document.project)
+        if selection.kind in ("shape", "node") and self.view_name == "Model":
             self.show_view("Draw")
-        elif self._document.selection.kind in ("boundary", "region") and self.view_name == "Draw":
+        elif self.view_name == "Draw" and (selection.kind in ("boundary", "region") or wants_boundaries):
             self.show_view("Model")
 
     def _draw_attention(self, notice: Notice) -> None:

@@ -1,5 +1,6 @@
 """The contract that every element keeps, and the bases and rules that the lecture notes print."""
 
+import re
 from itertools import product
 from math import factorial, prod, sqrt
 
@@ -114,7 +115,7 @@ class TestOnAShuffledMesh:
         assert np.log2(np.divide(*errors)) == pytest.approx([degree + 1, degree], abs=0.15)
 
 
-@pytest.mark.parametrize(("name", "cell"), [pair for pair in EVERY_ELEMENT if pair[0][0] in "PC" and pair[0] != "P2+"])
+@pytest.mark.parametrize(("name", "cell"), [pair for pair in EVERY_ELEMENT if re.fullmatch(r"P\d|CR", pair[0])])
 def test_bases_agree_with_basix(name, cell):
     element = FAMILIES[name].on(CELLS[cell])
     kind = basix.CellType[{"line": "interval", "quad": "quadrilateral", "tetra": "tetrahedron"}.get(cell, cell)]

@@ -1,4 +1,4 @@
-"""The project file, and the names that Python programs rely on."""
+"""The project file."""
 
 import shutil
 from math import pi
@@ -12,25 +12,6 @@ import fem_engine as fe
 from tests.meshes import EIGHT_TRIANGLES, write_disc
 
 SAMPLE = Path(__file__).parents[1] / "samples" / "format-1.toml"
-
-
-def test_the_public_names():
-    names = """Acoustics Adapt Box CadFile Characteristic Circle Convection Current Cylinder Dirichlet Eigen Eigenvalue
-    Elasticity Electrostatics Ellipse ErrorNorm Floating Flux Frequency General Geometry Groundwater HatfieldError
-    Heat InputError Integral Interval LinePlot Magnetostatics Maximum Mean MeshSettings Method Minimum Neumann
-    Periodic PointSource PointValue Polygon Pressure Project Radiation Rectangle Region Robin Solution SolveError
-    Sphere Steady Sweep Torsion Transient load save solve"""
-    assert [getattr(fe, name).__name__ for name in fe.__all__] == names.split()
-    assert [name for name in dir(fe.Solution) if name[0] != "_"] == [
-        "at",
-        "frames",
-        "outputs",
-        "points",
-        "save",
-        "table",
-        "values",
-        "warnings",
-    ]
 
 
 def test_format_1_opens_and_solves():

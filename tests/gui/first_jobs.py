@@ -6,6 +6,13 @@ from pathlib import Path
 from fem_gui.shipped import MANUAL
 
 
+def _give(user, condition, *values):
+    """The first field has the keyboard, and Tab leads to the next."""
+    user.choose("Condition", condition)
+    if values:
+        user.write("\t".join(map(str, values)))
+
+
 def wall(user):
     user.press("New drawing")
     user.choose("Unit", "cm")
@@ -20,12 +27,12 @@ def wall(user):
     user.outline("rectangle2")
     user.choose("Material", "glass wool")
     user.click((0, 3))
-    user.set_condition("Convection", Coefficient=8, Ambient=20)
+    _give(user, "Convection", 8, 20)
     user.click((10, 3))
-    user.set_condition("Convection", Coefficient=25)
+    _give(user, "Convection", 25)
     yield "wall-conditions"
     user.press("Solve")
-    user.add_output("Heat flow")
+    user.press("Heat flow")
     yield "wall-solved"
 
 
@@ -35,11 +42,11 @@ def cable(user):
     user.choose("Physics", "Electrostatics")
     user.type("Permittivity", 2.25)
     user.click((0.45, 0))
-    user.set_condition("Dirichlet", Potential=1)
+    _give(user, "Dirichlet", 1)
     user.click((1.475, 0))
-    user.set_condition("Dirichlet")
+    _give(user, "Dirichlet")
     user.press("Solve")
-    user.add_output("Capacitance")
+    user.press("Capacitance")
     yield "cable"
 
 
@@ -50,9 +57,9 @@ def heat_sink(user):
     user.choose("Material", "aluminium")
     user.outline("Boundaries")
     user.press("Select all")
-    user.set_condition("Convection", Coefficient=10, Ambient=25)
+    _give(user, "Convection", 10, 25)
     user.click((30, -2, 25))
-    user.set_condition("Neumann", **{"Heat in": 50000})
+    _give(user, "Neumann", 50000)
     user.press("Solve")
     user.add_output("Maximum")
     yield "heat-sink"
@@ -63,11 +70,10 @@ def drum(user):
     user.press("Circle")
     user.stroke(user.view.shapes.sketch, (4, 4), (6, 4))
     user.type("Radius", 0.18)
-    user.outline("circle.edge")
-    user.set_condition("Dirichlet")
     user.outline("Physics")
-    user.type("Diffusion", "100^2")
-    user.type("Inertia", 1)
+    user.choose("Physics", "Membrane")
+    user.outline("circle.edge")
+    _give(user, "Dirichlet")
     user.outline("Study")
     user.choose("Study", "Modes")
     user.press("Solve")
@@ -84,7 +90,7 @@ def homework(user):
     user.type("Source", 1)
     user.outline("Boundaries")
     user.press("Select all")
-    user.set_condition("Dirichlet")
+    _give(user, "Dirichlet")
     user.press("Solve")
     user.tab("Matrix")
     user.click((0.5, 0.5), viewport=user.view.board.viewport)

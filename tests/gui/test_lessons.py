@@ -1,9 +1,12 @@
 """Each lesson is followed by doing what it asks, and what it then claims is checked."""
 
+import re
+from pathlib import Path
+
 import numpy as np
 import pytest
 
-from fem_gui.shipped import lessons
+from fem_gui.shipped import MANUAL, lessons
 from tests.gui.user import PATIENCE
 
 
@@ -146,3 +149,64 @@ def test_a_lesson_from_the_start_page(user, title):
     user.press("Finish")
     assert user.workspace.outline.isVisible() and not user.workspace.lesson.isVisible()
     assert not user.window.isWindowModified()
+
+
+GUIDE = (MANUAL / "lessons.md").read_text(encoding="utf-8")
+OWN = re.search(r"```toml\n(.*?)```", GUIDE, re.S)[1]
+
+
+def test_the_lesson_in_the_manual_as_a_lecturer_would_save_it(user, tmp_path):
+    (tmp_path / "mine.toml").write_bytes(OWN.replace("\n", "\r\n").encode("utf-8-sig"))
+    user.open(tmp_path / "mine.toml")
+    student = Student(user)
+    student.does(user.choose, "Matrix part", "Mass")
+    assert matrix(user)[0][0, :2] == pytest.approx([1 / 12, 1 / 24])
+    student.next()
+    student.does(user.choose, "Element", "P2")
+    user.press("Back")
+    assert user.project.element == "P1" and not user.sees("✓")
+
+
+MISTAKES = [
+    ("ask =", "aks =", "Did you mean 'ask'"),
+    ('view = "Matrix"', 'view = "Matrices"', "Did you mean 'Matrix'"),
+    ("until = { show = { part", "until = { show = { prat", "Did you mean 'part'"),
+    ('project = "bar"', 'project = "rod"', "no [project.rod]"),
+    ('project = "bar"', 'project = "lost.toml"', "There is no file"),
+    ("mesh = {", "msh = {", "Did you mean 'mesh'"),
+    ('["element=P2"]', '["elemnt=P2"]', "Did you mean 'element'"),
+    ("formula = '", "formula = '\\oops ", "cannot be typeset"),
+    ('step = "Mesh"', 'step = "Mesh", cell = 0', "Only one thing"),
+]
+
+
+def test_a_mistake_in_a_lesson_is_given_with_its_line_and_nothing_is_lost(user, tmp_path):
+    user.press("New 1D: interval")
+    user.type("To", 7)
+    for old, new, words in MISTAKES:
+        (tmp_path / "mine.toml").write_text(OWN.replace(old, new, 1), encoding="utf-8")
+        with user.answering(tmp_path / "mine.toml", "Ok") as said:
+            user.press("Open")
+        assert words in said[0] and f"line {OWN.partition(old)[0].count(chr(10)) + 1}," in said[0], said
+    with user.answering("Cancel"):
+        user.menu("Help", "Lessons", "Hat functions")
+    assert user.project.shape[0].max == 7 and not user.workspace.lesson.isVisible()
+
+
+def test_a_value_that_is_not_on_offer_is_named_in_the_panel(user, tmp_path):
+    (tmp_path / "mine.toml").write_text(OWN.replace('"mass"', '"mas"'), encoding="utf-8")
+    user.open(tmp_path / "mine.toml")
+    assert user.sees("step.0.until.show.part: 'mas' is not on offer here. Did you mean 'mass'?", user.workspace.lesson)
+
+
+def test_opening_a_project_ends_the_lesson(user):
+    user.pick("Lessons", "Dirichlet")
+    user.menu("File", "New 2D")
+    assert user.workspace.outline.isVisible() and user.workspace.inspector.isVisible()
+    assert not user.workspace.lesson.isVisible()
+
+
+def test_the_settings_that_lessons_rely_on_stay_and_are_in_the_manual(user):
+    names = [f"{view} {key}" for view, own in user.workspace.views.items() for key in own.settings]
+    assert names == (Path(__file__).parents[1] / "samples" / "view-settings.txt").read_text().splitlines()
+    assert all(f"`{name.split()[1]}`" in GUIDE for name in names)

@@ -102,7 +102,7 @@ def test_a_well_in_a_periodic_aquifer(user, agrees):
     assert user.colour_at((0.25, 0.5)) == pytest.approx((233, 30, 140), abs=12)
     user.type("At y", 0.5)
     user.click(TOP)
-    user.add_output("Mean")
+    user.add_output("Mean over the selected boundary")
     user.add_output("Discharge")
     user.press("Solve")
     assert user.value("discharge") == pytest.approx(2e-5) and user.value("mean") == pytest.approx(9)

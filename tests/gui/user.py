@@ -87,6 +87,13 @@ class User:
             QTest.keyClick(field, then)
             self.wait()
 
+    def write(self, text):
+        """Wherever the keyboard is, and then Enter."""
+        for letter in text:
+            QTest.keyClick(QApplication.focusWidget(), Qt.Key.Key_Tab if letter == "\t" else letter)
+        QTest.keyClick(QApplication.focusWidget(), Qt.Key.Key_Return)
+        self.wait()
+
     def choose(self, name, start):
         """Open a drop-down list and click the first line that starts so."""
         choice = self.find(name)

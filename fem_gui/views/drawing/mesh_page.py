@@ -104,9 +104,11 @@ class HandMeshPage(View):
         self.paper.show_mesh(hand, refit)
         if self._changes("tables", self.document.project.mesh, picked):
             rows = [[*map(as_text, point), "", ""][: hand.axes] for point in hand.typed]
-            self.nodes.show_rows(["x", "y", "z"][: hand.axes], rows, self._selected("node"))
+            self.nodes.show_rows([f"Node {axis}" for axis in "xyz"[: hand.axes]], rows, self._selected("node"))
             self.cells.show_rows(
-                ["Corners"], [[" ".join(map(str, cell.corners))] for cell in hand.cells], self._selected("cell")
+                ["Nodes of each cell"],
+                [[" ".join(map(str, cell.corners))] for cell in hand.cells],
+                self._selected("cell"),
             )
 
     def _selected(self, kind: Kind) -> list[Any]:

@@ -94,7 +94,7 @@ class ShapesPage(View):
         for control in (*self._booleans, *self._on_selection):
             control.setEnabled(bool(selected) and (len(project.shape) > 1 or control in self._on_selection))
         self._formula.show_text(project.geometry.formula or "")
-        self._formula.setPlaceholderText(" + ".join(shape.name for shape in project.shape))
+        self._formula.setPlaceholderText(" + ".join(shape.name for shape in project.shape) or "How the shapes combine")
         self._formula.mark(any(error.location == ("geometry", "formula") for error in self.computed.errors))
         self._pages.setCurrentIndex(int(self._dim == 3))
         if self._dim == 3:

@@ -243,8 +243,14 @@ class Sketch(Paper):
             path.addRect(QRectF(left, y - 9, right - left, 18))
             return path
         for loop in drawn.loops:
-            path.addPolygon(self.polygon(ring(loop)))
-            path.closeSubpath()
+            own = QPainterPath()
+            own.addPolygon(self.polygon(ring(loop)))
+            own.closeSubpath()
+            # Turned all one way, loops that lie inside each other add up to no hole.
+            x, y = ring(loop).T
+            path.addPath(own.toReversed() if x @ np.roll(y, 1) > y @ np.roll(x, 1) else own)
+        if getattr(drawn.shape, "fill_holes", False):
+            path.setFillRule(Qt.FillRule.WindingFill)
         return path
 
     def paint(self, painter: QPainter) -> None:

@@ -152,9 +152,7 @@ class Measuring:
     def _integrate(self, group: Picked) -> None:
         if of := self._measured():
             over = {group.kind: next(iter(group.items), None)}
-            result_edits.add_output(
-                self._computed, Integral, "integral", of=of, **{"boundary": None, "region": None} | over
-            )
+            result_edits.add_output(self._computed, Integral, "integral", of=of, **over)
 
     def _start_line(self, pixel: Array) -> bool:
         self._start = self._point(pixel) if self.tool == "Line" else None
