@@ -79,7 +79,7 @@ def test_a_saved_project_opens_whole_and_keeps_its_answers(path, tmp_path):
 
 def test_a_lesson_of_format_1_opens():
     lesson, projects = load_lesson(SAMPLES / "lessons" / "format-1.toml")
-    assert [project.element for project in projects] == ["P1", "P1", "CR", "CR", "CR"]
+    assert [project.element for project in projects] == ["P1", "P1", "CR", "CR", "P1"]
     assert lesson.step[0].until.select.unknown == 12
 
 

@@ -44,6 +44,8 @@ class MarkdownView(QTextBrowser):
         self.moveCursor(QTextCursor.MoveOperation.Start)
         for block in self._blocks():
             if block.blockFormat().headingLevel() and anchor_of(block.text()) == anchor:
+                # Asking for its size makes Qt finish the layout, and so the scroll bar's range.
+                self.document().size()
                 top = self.document().documentLayout().blockBoundingRect(block).top()
                 self.verticalScrollBar().setValue(int(top) - 12)
 

@@ -19,6 +19,7 @@ def test_one_click_solves_an_example_and_shows_its_known_answer(user, half):
         assert all(view.settings[key].holds(value) for key, value in example.show.items())
         assert coloured_share(user.picture()) > 0.002 and coloured_share(as_array(QImage(example.thumbnail))) > 0.002
         assert example.known and user.sees(example.answer) and user.sees("Hatfield finds")
+        user.tab("Solution")
         for name, (value, tolerance) in example.known.items():
             assert user.value(name) == pytest.approx(value, abs=tolerance, rel=0)
 
