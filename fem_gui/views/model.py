@@ -92,6 +92,9 @@ class ModelView(View):
             viewport.drags_box = self._box.isChecked() or rulers_for(model.mesh) > 0
             viewport.padding = (90, 34) if rulers_for(model.mesh) else (30, 30)
             self._draw()
+        else:
+            is_meshing = self.computed.runner.is_working_on("mesh")
+            viewport.annotations.caption = "Making the mesh…" if is_meshing else "There is no mesh yet."
         viewport.redraw()
 
     def _draw(self) -> None:

@@ -2,11 +2,22 @@
 
 import re
 from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import Qt, QUrl
-from PySide6.QtGui import QColor, QFontDatabase, QImage, QTextBlock, QTextCursor, QTextFormat, QTextTable
+from PySide6.QtGui import (
+    QColor,
+    QFontDatabase,
+    QImage,
+    QTextBlock,
+    QTextCursor,
+    QTextFormat,
+    QTextFrameFormat,
+    QTextOption,
+    QTextTable,
+)
 from PySide6.QtWidgets import QFrame, QTextBrowser
 
 from fem_gui.widgets.theme import OnThemeChange, colours
@@ -25,6 +36,7 @@ class MarkdownView(QTextBrowser):
         super().__init__(openLinks=False)
         self.setAccessibleName(name)
         self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setWordWrapMode(QTextOption.WrapMode.WordWrap)
         self._folder, self._text = folder, ""
         font = self.font()
         font.setPointSizeF(font.pointSizeF() * 1.1)
@@ -44,8 +56,6 @@ class MarkdownView(QTextBrowser):
         self.moveCursor(QTextCursor.MoveOperation.Start)
         for block in self._blocks():
             if block.blockFormat().headingLevel() and anchor_of(block.text()) == anchor:
-                # Asking for its size makes Qt finish the layout, and so the scroll bar's range.
-                self.document().size()
                 top = self.document().documentLayout().blockBoundingRect(block).top()
                 self.verticalScrollBar().setValue(int(top) - 12)
 
@@ -85,9 +95,14 @@ class MarkdownView(QTextBrowser):
     def _rule(self, table: QTextTable) -> None:
         look = table.format()
         look.setBorderCollapse(True)
-        look.setBorder(0.5)
-        look.setBorderBrush(QColor(colours().lines))
         look.setCellPadding(5)
         look.setTopMargin(6)
         look.setBottomMargin(10)
         table.setFormat(look)
+        for row, column in product(range(table.rows()), range(table.columns())):
+            cell = table.cellAt(row, column)
+            rule = cell.format().toTableCellFormat()
+            rule.setBottomBorder(1)
+            rule.setBottomBorderStyle(QTextFrameFormat.BorderStyle.BorderStyle_Solid)
+            rule.setBottomBorderBrush(QColor(128, 128, 128, 80))
+            cell.setFormat(rule)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from PySide6.QtCore import QEvent, QSettings, Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence, QPaintEvent, QUndoStack
 from PySide6.QtOpenGLWidgets import QOpenGLWidget
-from PySide6.QtWidgets import QMainWindow, QMessageBox, QStackedWidget
+from PySide6.QtWidgets import QApplication, QMainWindow, QMessageBox, QStackedWidget
 
 from fem_gui.document.selection import NOTHING
 from fem_gui.jobs.runner import Runner
@@ -47,6 +47,7 @@ class MainWindow(QMainWindow):
     shown = Signal()
     loaded = Signal()
     """Projects can now be opened with no wait for the engine."""
+    closed = Signal()
     _engine_loaded = Signal()
 
     def __init__(self, settings: QSettings) -> None:
@@ -69,6 +70,9 @@ class MainWindow(QMainWindow):
         self.resize(1280, 800)
         if geometry := settings.value("geometry"):
             self.restoreGeometry(geometry)
+        elif (room := QApplication.primaryScreen().availableSize()).width() < 1300 or room.height() < 850:
+            # With its frame it would reach past a small screen.
+            self.setWindowState(Qt.WindowState.WindowMaximized)
 
         self.gallery.new_wanted.connect(self._new)
         self.gallery.browse_wanted.connect(lambda: self.files.browse())
@@ -134,8 +138,10 @@ class MainWindow(QMainWindow):
 
     @cached_property
     def manual(self) -> Manual:
-        made = Manual(self)
-        made.file_wanted.connect(self._open)
+        made = Manual()
+        for action in (self.raise_, self.activateWindow, self._open):
+            made.file_wanted.connect(action)
+        self.closed.connect(made.close)
         return made
 
     def report_exception(self, *details: Any) -> None:
@@ -288,6 +294,7 @@ class MainWindow(QMainWindow):
             event.ignore()
             return
         self._is_closed = True
+        self.closed.emit()
         self._settings.setValue("geometry", self.saveGeometry())
         if self._session:
             self.files.autosave.close()

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QSignalBlocker, Qt, QUrl, Signal
+from PySide6.QtCore import QSignalBlocker, QUrl, Signal
 from PySide6.QtGui import QKeySequence, QShortcut, QTextCursor
-from PySide6.QtWidgets import QDialog, QFrame, QHBoxLayout, QLineEdit, QListWidget, QWidget
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QLineEdit, QListWidget, QWidget
 
 from fem_gui.shipped import MANUAL
 from fem_gui.widgets.controls import described, row, stack, tool
@@ -16,11 +16,13 @@ PAGES = (
 )  # fmt: skip
 
 
-class Manual(QDialog):
+class Manual(QWidget):
+    """A window of its own, with no parent, so that it can go behind the main one."""
+
     file_wanted = Signal(Path)
 
-    def __init__(self, window: QWidget) -> None:
-        super().__init__(window, Qt.WindowType.Window)
+    def __init__(self) -> None:
+        super().__init__()
         self.setWindowTitle("Hatfield manual")
         self._texts = [(MANUAL / name).read_text(encoding="utf-8") for name in PAGES]
         self._visited: list[str] = []
@@ -43,6 +45,7 @@ class Manual(QDialog):
         self._search.textChanged.connect(self._narrow)
         self._search.returnPressed.connect(self._find_next)
         QShortcut(QKeySequence.StandardKey.Find, self, self._search.setFocus)
+        QShortcut(QKeySequence.StandardKey.Cancel, self, self.close)
 
     def open_page(self, place: str) -> None:
         """A page's file name, perhaps with #a-heading."""

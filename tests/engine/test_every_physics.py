@@ -22,7 +22,10 @@ def quadratic(kind):
         keys = dict.fromkeys(sources, "exact") | {"exact": "1 - x^2 + x*y"}
         value, error = "exact", fe.ErrorNorm(name="error", norm="max")
     # With no source to derive, the defaults must suit it, as those of torsion do.
-    physics, held = kind(**keys if keys.keys() == {"exact"} else kind.first_keys | keys), fe.Dirichlet(on="*", value=value)
+    physics, held = (
+        kind(**keys if keys.keys() == {"exact"} else kind.first_keys | keys),
+        fe.Dirichlet(on="*", value=value),
+    )
     return fe.Project(mesh=shuffled("triangle", 3), physics=physics, boundary=[held], output=[error])
 
 

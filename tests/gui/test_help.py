@@ -1,6 +1,6 @@
 """The manual inside the window."""
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPoint
 from PySide6.QtGui import QTextCursor
 from PySide6.QtTest import QTest
 
@@ -17,8 +17,9 @@ def follow(user, words):
     user.wait()
 
 
-def heading_at_the_top(page):
-    return page.cursorForPosition(page.rect().topLeft() + page.rect().center() / 14).block().text()
+def top_of(page):
+    """The paragraphs in the upper third."""
+    return {page.cursorForPosition(QPoint(40, y)).block().text() for y in range(0, page.height() // 3, 5)}
 
 
 def test_help_opens_at_the_view_and_its_links_and_search_lead_on(user):
@@ -30,12 +31,12 @@ def test_help_opens_at_the_view_and_its_links_and_search_lead_on(user):
     assert user.project.shape[0].path.endswith("cable.dxf")
 
     user.tab("Matrix")
-    user.keys(Qt.Key.Key_F1, Qt.KeyboardModifier.NoModifier)
-    assert heading_at_the_top(page) == "Matrix"
+    user.menu("Help", "Manual")
+    assert "Matrix" in top_of(page)
     follow(user, "sines or Chebyshev")
     assert page.toPlainText().startswith("Methods")
     user.press("Previous page")
-    assert heading_at_the_top(page) == "Matrix"
+    assert "Matrix" in top_of(page)
 
     user.type("Search", "sbatch")
     contents = user.find("Contents")

@@ -62,7 +62,9 @@ class User:
         QApplication.processEvents()
 
     def find(self, name):
-        found = [w for w in self.window.findChildren(QWidget) if w.accessibleName() == name and w.isVisible()]
+        windows = [self.window, *filter(None, [vars(self.window).get("manual")])]
+        controls = (control for window in windows for control in window.findChildren(QWidget))
+        found = [control for control in controls if control.accessibleName() == name and control.isVisible()]
         assert len(found) == 1, f"{len(found)} controls called {name!r} are on the screen"
         return found[0]
 
