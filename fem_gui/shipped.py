@@ -1,4 +1,4 @@
-"""The examples and lessons that ship with Hatfield, as the start page lists them before the engine has loaded."""
+"""What the start page offers: new projects, examples and lessons. It is listed before the engine has loaded."""
 
 import re
 import tomllib
@@ -9,6 +9,22 @@ from typing import Any, NamedTuple
 
 RESOURCES = Path(str(files("hatfield_resources")))
 MANUAL = Path(str(files("hatfield_manual")))
+
+
+class Blank(NamedTuple):
+    icon: str
+    table: dict[str, Any]
+
+
+NEW_PROJECTS = {
+    "1D: interval": Blank("ray-start-end", {"shape": [{"name": "bar", "kind": "interval", "min": 0, "max": 1}]}),
+    "2D: rectangle": Blank(
+        "rectangle-outline", {"shape": [{"name": "plate", "kind": "rectangle", "min": [0, 0], "max": [1, 1]}]}
+    ),
+    "3D: box": Blank("cube-outline", {"shape": [{"name": "box", "kind": "box", "min": [0, 0, 0], "max": [1, 1, 1]}]}),
+    "drawing": Blank("draw", {}),
+    "mesh by hand": Blank("vector-triangle", {"element": "P1", "mesh": {"points": [], "cells": {}}}),
+}
 
 
 class Known(NamedTuple):

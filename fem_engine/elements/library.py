@@ -108,6 +108,12 @@ def families_for(cells: Collection[Cell]) -> list[Family]:
     return [family for family in spelt if family.fits(cells)]
 
 
+def respelt(name: str, offered: Collection[str]) -> str:
+    """With P for Q, or Q for P, where that is how it is offered."""
+    swapped = name.translate(str.maketrans("PQ", "QP"))
+    return swapped if swapped in offered else name
+
+
 def find_family(name: str, cells: Collection[Cell]) -> Family:
     family = (FAMILIES | _Q_SPELLINGS).get(name)
     if family and family.fits(cells):

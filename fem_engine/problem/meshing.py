@@ -23,7 +23,7 @@ from fem_engine.mesh.patches import with_patches
 from fem_engine.mesh.refine import refined
 from fem_engine.mesh.validity import check_cells, unfolded, unmappable_cells
 from fem_engine.problem.typed_mesh import typed_draft
-from fem_engine.progress import report
+from fem_engine.progress import quietly, report
 from fem_engine.project.project import Project
 from fem_engine.rows import Rows
 
@@ -101,8 +101,8 @@ def finish_mesh(project: Project, draft: Draft) -> Mesh:
         mesh = build_mesh(draft, project.unit)
     except InputError as error:
         raise error.at(("mesh",)) from None
-    findings = mesh.findings
-    if project.mesh.file and (warning := coincidence_warning(mesh) or _nonconformity(mesh)):
+    findings, is_sound = mesh.findings, bool(project.mesh.file) and not len(unmappable_cells(mesh))
+    if project.mesh.file and (warning := coincidence_warning(mesh) or (is_sound and _nonconformity(mesh))):
         mesh = replace(mesh, notes=(*mesh.notes, warning))
     if not project.mesh.curved:
         mesh = straightened(mesh)
@@ -114,13 +114,14 @@ def finish_mesh(project: Project, draft: Draft) -> Mesh:
     for done in range(times):
         report("Refining", done / times)
         mesh = refined(mesh)
-    return replace(mesh, findings=findings, fields={} if times else draft.fields)
+    mesh = replace(mesh, findings=findings, fields={} if times else draft.fields)
+    if is_sound and project.mesh.curved and not times:
+        trust(mesh)
+    return mesh
 
 
 def _nonconformity(mesh: Mesh) -> str | None:
     """In a file, parts that touch or overlap may be meant to, so it is only a warning."""
-    if len(unmappable_cells(mesh)):
-        return None
     try:
         check_conformity(mesh)
     except InputError as error:
@@ -151,3 +152,16 @@ def _check_mesh(project: Project, mesh: Mesh) -> None:
     check_cells(mesh)
     if project.mesh.points is not None:
         check_conformity(mesh)
+
+
+class LatestMesh:
+    """Gives each of a series of projects its mesh, and makes a new one only where the geometry has changed."""
+
+    def __init__(self, project: Project | None = None, mesh: Mesh | None = None) -> None:
+        self._inputs, self._mesh = project and mesh_inputs(project), mesh
+
+    def __call__(self, project: Project) -> Mesh:
+        if self._mesh is None or mesh_inputs(project) != self._inputs:
+            with quietly():
+                self._inputs, self._mesh = mesh_inputs(project), make_mesh(project)
+        return self._mesh

@@ -12,6 +12,7 @@ from fem_engine.elements.library import find_family
 from fem_engine.errors import InputError, Location
 from fem_engine.mesh.mesh import Mesh
 from fem_engine.physics.conditions import Periodic
+from fem_engine.physics.library import CONDITIONS
 from fem_engine.problem.boundaries import check_condition
 from fem_engine.problem.problem import check_physics, point_source
 from fem_engine.problem.selecting import named_facets, select_cells, select_facets
@@ -67,3 +68,12 @@ def review(project: Project, mesh: Mesh) -> Review:
                 others = named_facets(mesh, condition.to, ("boundary", index, "to"))
                 found.conditioned[index] = np.union1d(found.conditioned[index], others)
     return found
+
+
+def kinds_shown(project: Project, mesh: Mesh, conditioned: list[Array]) -> Array:
+    """[facet]: the place of its condition in CONDITIONS, or -1."""
+    kinds, numbers = np.full(mesh.facet_count, -1, dtype=np.int8), [CONDITIONS.index(type(c)) for c in project.boundary]
+    # Dirichlet comes last because it wins, and Robin after Neumann because their sum is a Robin condition.
+    for index in sorted(range(len(numbers)), key=lambda index: (numbers[index] == 0, numbers[index])):
+        kinds[conditioned[index]] = numbers[index]
+    return kinds

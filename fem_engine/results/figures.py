@@ -14,10 +14,19 @@ from fem_engine.mesh.mesh import Mesh
 from fem_engine.palette import SERIES
 from fem_engine.physics.library import CONDITIONS, colour_of
 from fem_engine.problem.problem import Problem
+from fem_engine.problem.review import kinds_shown
 from fem_engine.progress import quietly, report
 from fem_engine.project.studies import Eigen, Transient
 from fem_engine.results.picture import Picture, divisions_for, picture
-from fem_engine.results.plots import extremes, magnification, picture_of, plot_of, shown_part, values_inside
+from fem_engine.results.plots import (
+    colour_range,
+    extremes,
+    magnification,
+    picture_of,
+    plot_of,
+    shown_part,
+    values_inside,
+)
 from fem_engine.results.result import Result
 from fem_engine.results.table import Column, Table
 
@@ -72,23 +81,18 @@ def field_figure(
     mesh, shown = frame.mesh, plot_of(frame.problem, plot)
     drawn = picture_of(frame, shown.expression, shown_part(mesh), is_smooth=True)
     assert drawn.values is not None
-    (low, high), furthest = limits or (np.array([np.inf, -np.inf]), 0.0)
-    known, values = np.append(drawn.values, values_inside(frame, shown.expression)), drawn.values
-    low, high = min(low, known.min()), max(high, known.max())
-    is_signed = shown.is_signed and low < -1e-9 * high and high > -1e-9 * low
-    low, high = (
-        (-max(high, -low), max(high, -low)) if is_signed or (shown.is_signed and amplitude != 1) else (low, high)
-    )
-    if high - low <= 1e-9 * max(high, -low):
-        low, high = low - (abs(low) / 100 or 1), high + (abs(low) / 100 or 1)
-    values, title = values * (amplitude if shown.is_signed else 1), Column(shown.label, shown.unit, ()).title
+    ends, furthest = limits or (np.empty(0), 0.0)
+    known = np.concatenate([ends, drawn.values, values_inside(frame, shown.expression)])
+    is_swinging = shown.is_signed and amplitude != 1
+    low, high, is_diverging = colour_range(np.append(known, -known) if is_swinging else known, shown.is_signed)
+    values, title = drawn.values * (amplitude if shown.is_signed else 1), Column(shown.label, shown.unit, ()).title
     figure, axes = _figure()
     if mesh.points.shape[1] == 1:
         _lines(axes, np.column_stack([drawn.points[:, 0], values])[drawn.pieces["line"]], SERIES[0], 2)
         axes.set(xlim=mesh.bounds[:, 0], ylim=np.array([low, high]) + 0.05 * (high - low) * np.array([-1, 1]))
         _name_axes(axes, f"x ({mesh.unit})", title)
     else:
-        scale, margin = cm.ScalarMappable(colors.Normalize(low, high), "coolwarm" if low == -high else "viridis"), 0.0
+        scale, margin = cm.ScalarMappable(colors.Normalize(low, high), "coolwarm" if is_diverging else "viridis"), 0.0
         if drawn.shifts is not None:
             furthest = max(furthest, drawn.largest_shift)
             factor = magnification(mesh, furthest)
@@ -108,12 +112,8 @@ def model_figure(problem: Problem) -> Any:
     from matplotlib.colors import to_rgb
     from matplotlib.patches import Patch
 
-    mesh, (figure, axes), entries = problem.mesh, _figure(), problem.project.boundary
-    kinds = np.full(mesh.facet_count, -1)
-    for entry, facets in sorted(
-        zip(entries, problem.boundaries.conditioned, strict=True), key=lambda p: -CONDITIONS.index(type(p[0]))
-    ):
-        kinds[facets] = CONDITIONS.index(type(entry))
+    mesh, (figure, axes) = problem.mesh, _figure()
+    kinds = kinds_shown(problem.project, mesh, problem.boundaries.conditioned)
     paints = np.array([to_rgb(colour) for colour in (*map(colour_of, CONDITIONS), "#dde3ea")])
     over = shown_part(mesh)
     drawn = picture(mesh, over, divisions_for(mesh, over, is_linear=True))

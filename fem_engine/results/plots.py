@@ -104,6 +104,18 @@ def values_inside(frame: Frame, expression: Expression) -> Array:
     return np.concatenate([np.empty(0), *parts])
 
 
+def colour_range(values: Array, is_signed: bool) -> tuple[float, float, bool]:
+    """The two ends, and whether they lie evenly about zero."""
+    low, high = float(values.min()), float(values.max())
+    size = max(abs(low), abs(high))
+    if is_signed and low < -1e-9 * size and high > 1e-9 * size:
+        return -size, size, True
+    if high - low <= 1e-9 * size:
+        # Rounding noise on a constant must not be stretched into a pattern.
+        return low - (size / 100 or 1), low + (size / 100 or 1), False
+    return 0.0 if abs(low) < 1e-9 * size else low, 0.0 if abs(high) < 1e-9 * size else high, False
+
+
 def magnification(mesh: Mesh, largest_shift: float) -> float:
     """A round factor that makes a displacement easy to see."""
     return float(f"{_SHOWN_DEFORMATION * mesh.extent / largest_shift:.1g}") if largest_shift else 1.0

@@ -12,7 +12,7 @@ from fem_engine.expressions.scope import Scope
 from fem_engine.mesh.mesh import Mesh
 from fem_engine.mesh.numbering import count_dofs, entity_counts
 from fem_engine.mesh.sample import measures
-from fem_engine.problem.meshing import make_mesh, mesh_inputs
+from fem_engine.problem.meshing import LatestMesh
 from fem_engine.progress import listening, report
 from fem_engine.project.outputs import ErrorNorm, Norm
 from fem_engine.project.project import Project
@@ -88,7 +88,7 @@ def refine_mesh(project: Project, mesh: Mesh, elements: Sequence[str], times: in
     """Each element on the project's mesh and on `times` refinements of it."""
     start, notes = Scope(project.parameters).count(project.mesh.refine, ("mesh", "refine"), least=0), []
     series = [Series(name, [], find_family(name, mesh.cell_shapes).on(mesh.blocks[0].cell).degree) for name in elements]
-    meshes = _Meshes(project, mesh)
+    meshes = LatestMesh(project, mesh)
     for level in range(times + 1):
         growing = [s for s in series if not level or s.steps[-1].unknowns * 2**mesh.dim <= MOST_UNKNOWNS]
         growing = [s for s in growing if len(s.steps) == level]
@@ -106,25 +106,12 @@ def refine_mesh(project: Project, mesh: Mesh, elements: Sequence[str], times: in
 def raise_degree(project: Project, mesh: Mesh) -> Convergence:
     """Each Lagrange element in turn, on the project's mesh."""
     notes: list[str] = []
-    steps, meshes = [], _Meshes(project, mesh)
+    steps, meshes = [], LatestMesh(project, mesh)
     for name in _lagrange_names(mesh, notes):
         report(f"Solving {name}")
         steps.append(_step(variant := project.replace(element=name), meshes(variant), notes))
     name = f"{steps[0].project.element} to {steps[-1].project.element}"
     return Convergence([Series(name, steps)], has_exact(project), tuple(dict.fromkeys(notes)))
-
-
-class _Meshes:
-    """Each step gets the mesh that its project would, so a drawn curve is followed ever more closely."""
-
-    def __init__(self, project: Project, mesh: Mesh) -> None:
-        self._inputs, self._mesh = mesh_inputs(project), mesh
-
-    def __call__(self, project: Project) -> Mesh:
-        if mesh_inputs(project) != self._inputs:
-            with listening(None):
-                self._inputs, self._mesh = mesh_inputs(project), make_mesh(project)
-        return self._mesh
 
 
 def _lagrange_names(mesh: Mesh, notes: list[str]) -> Iterator[str]:

@@ -10,7 +10,7 @@ from fem_engine.assembly.equations import Equations
 from fem_engine.errors import HatfieldError, InputError
 from fem_engine.mesh.mesh import Mesh
 from fem_engine.problem.advice import advice
-from fem_engine.problem.meshing import draft_mesh, finish_mesh, make_mesh, mesh_inputs
+from fem_engine.problem.meshing import LatestMesh, draft_mesh, finish_mesh
 from fem_engine.problem.problem import Problem, set_up, team_for
 from fem_engine.progress import report
 from fem_engine.project.project import Project
@@ -129,19 +129,17 @@ def conclude(project: Project, studied: Studied, every_output: bool = True) -> R
 
 
 class _Rows:
-    """Solves one value of a sweep after another, and meshes again only where the geometry has changed."""
+    """Solves one value of a sweep after another."""
 
     def __init__(self) -> None:
-        self._latest: tuple[object, Mesh] | None = None
+        self._mesh_for = LatestMesh()
 
     def __reduce__(self) -> tuple[Callable[[], "_Rows"], tuple[()]]:
         return _helpers_rows, ()
 
     def __call__(self, project: Project) -> Row:
         try:
-            if self._latest is None or self._latest[0] != mesh_inputs(project):
-                self._latest = mesh_inputs(project), make_mesh(project)
-            result = run(project, self._latest[1], every_output=False)
+            result = run(project, self._mesh_for(project), every_output=False)
         except HatfieldError as error:
             return {}, (f"There is no result. {error.message}",)
         return result.outputs, (*result.warnings, *(error.message for error in result.failed_outputs.values()))

@@ -6,12 +6,14 @@ from typing import Any, Literal, NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
+from fem_engine.elements.library import respelt
 from fem_engine.errors import HatfieldError, Location
 from fem_engine.problem.review import Review
 from fem_engine.project.project import Project
 from fem_engine.results.result import Result
 from fem_gui.document.document import Document
-from fem_gui.document.edits import Named, is_blank
+from fem_gui.document.edits import is_blank
+from fem_gui.document.named import Named
 from fem_gui.document.selection import NOTHING, Picked
 from fem_gui.document.viewing import Viewing
 from fem_gui.jobs import result_tasks, tasks
@@ -126,9 +128,7 @@ class Computed(QObject):
     @property
     def element(self) -> str:
         """The project's element, with P or Q as the mesh's cells have it."""
-        name = self.document.project.element
-        swapped = name.translate(str.maketrans("PQ", "QP"))
-        return swapped if self.model and swapped in self.model.unknowns else name
+        return respelt(self.document.project.element, self.model.unknowns if self.model else ())
 
     @property
     def errors(self) -> list[HatfieldError]:

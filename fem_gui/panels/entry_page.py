@@ -10,7 +10,7 @@ from fem_gui.document.computed import Computed, step_of
 from fem_gui.document.selection import Picked
 from fem_gui.panels.page import Page
 from fem_gui.widgets.controls import button
-from fem_gui.widgets.scales import number_text
+from fem_gui.widgets.texts import number_text
 
 
 def output_text(computed: Computed, name: str) -> str:

@@ -9,7 +9,7 @@ from fem_gui.document.document import Document
 from fem_gui.panels.page import Page
 from fem_gui.widgets.controls import button
 from fem_gui.widgets.dialogs import ask_what_to_open
-from fem_gui.widgets.scales import cells_text
+from fem_gui.widgets.texts import cells_text
 
 
 def replace_file(parent: QWidget, document: Document, old: Path) -> None:

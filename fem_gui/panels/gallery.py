@@ -9,19 +9,10 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QIcon, QPalette
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QListView, QListWidget, QListWidgetItem, QVBoxLayout, QWidget
 
-from fem_gui.shipped import examples, lessons
+from fem_gui.shipped import NEW_PROJECTS, examples, lessons
 from fem_gui.widgets.cards import SUMMARY, TOPIC, Cards
 from fem_gui.widgets.controls import as_tooltip, button, heading, label, row
 from fem_gui.widgets.theme import icon
-
-NEW_ICONS = {
-    "1D: interval": "ray-start-end",
-    "2D: rectangle": "rectangle-outline",
-    "3D: box": "cube-outline",
-    "drawing": "draw",
-    "mesh by hand": "vector-triangle",
-}
-"""For each of the document's NEW_PROJECTS, which cannot be imported before the engine has loaded."""
 
 
 class Gallery(QWidget):
@@ -40,7 +31,7 @@ class Gallery(QWidget):
         self.start.addWidget(heading("Hatfield", 2.2))
         self.start.addWidget(label("Finite elements that you can see.", faint=True))
         self.start.addSpacing(16)
-        for kind, picture in NEW_ICONS.items():
+        for kind, (picture, _) in NEW_PROJECTS.items():
             self.add_button(f"New {kind}", "Start a new project", partial(self.new_wanted.emit, kind), picture)
         self.add_button(
             "Open a project, mesh or CAD file…",

@@ -15,7 +15,8 @@ from fem_gui.document.selection import Picked
 from fem_gui.panels.page import Binding, Page
 from fem_gui.widgets.controls import button, described, row, switch
 from fem_gui.widgets.histogram import Histogram
-from fem_gui.widgets.scales import CELL_WORDS, QUALITY, cells_text
+from fem_gui.widgets.scales import QUALITY
+from fem_gui.widgets.texts import CELL_WORDS, cells_text
 
 
 class MeshPage(Page):

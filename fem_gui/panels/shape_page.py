@@ -12,7 +12,7 @@ from fem_gui.document.selection import Picked
 from fem_gui.panels.file_section import add_file_button, add_mesh_file
 from fem_gui.panels.page import Binding, Page
 from fem_gui.widgets.controls import button, label, row, tool
-from fem_gui.widgets.scales import number_text
+from fem_gui.widgets.texts import number_text
 
 _MOST_VERTICES = 60
 _NEXT = "When the shape is right, go down the outline: choose the Physics, then give the Boundaries their conditions."

@@ -67,12 +67,13 @@ class BoundariesPage(Page):
         self.add_text("Click a boundary in the Model view or the outline to give it a condition.")
         self.add_text(words_for(self.document.project.physics, None).explanation)
         self.add_own_error(("boundary",))
-        self.add(button("Select all", "Select every boundary", self._select_all, "select-all"))
+        self.add(button("Select all", "Select every boundary that lies on the outside", self._select_all, "select-all"))
         self.add(button("Add condition by a test", "Pick facets by a test such as x == 0", self._add_rule, "plus"))
 
     def _select_all(self) -> None:
-        if self.computed.model:
-            self.document.select(Picked("boundary", tuple(self.computed.model.mesh.boundaries)))
+        if model := self.computed.model:
+            outer = [name for name, own in model.mesh.boundaries.items() if (model.mesh.facet_cells[own, 1] < 0).any()]
+            self.document.select(Picked("boundary", tuple(outer)))
 
     def _add_rule(self) -> None:
         project, model = self.document.project, self.computed.model

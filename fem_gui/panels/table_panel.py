@@ -17,7 +17,7 @@ from fem_gui.document.selection import Picked
 from fem_gui.jobs import result_tasks
 from fem_gui.widgets.controls import Choice, label, placeholder, stack
 from fem_gui.widgets.graph import Graph
-from fem_gui.widgets.scales import number_text, titled
+from fem_gui.widgets.texts import number_text, titled
 from fem_gui.widgets.theme import OnThemeChange
 
 _WITH_A_ROW_FOR_EACH_FRAME = ("modes", "adaptivity")

@@ -6,7 +6,7 @@ from fem_engine.project.storage import load
 from fem_gui.panels.entry_page import output_text, output_unit
 from fem_gui.panels.page import Page
 from fem_gui.shipped import Example, example_at
-from fem_gui.widgets.scales import number_text
+from fem_gui.widgets.texts import number_text
 
 
 class WelcomePage(Page):

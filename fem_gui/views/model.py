@@ -11,6 +11,7 @@ from fem_engine.arrays import Array
 from fem_engine.errors import InputError
 from fem_engine.mesh.mesh import Mesh
 from fem_engine.physics.library import CONDITIONS, colour_of, words_for
+from fem_engine.problem.review import kinds_shown
 from fem_engine.problem.values import Reader
 from fem_gui.document.computed import Computed
 from fem_gui.document.result_edits import add_point_source, typed
@@ -86,7 +87,7 @@ class ModelView(View):
         self._show.setEnabled(bool(self._hidden))
         if self._changes("model", model):
             viewport.clear()
-            self._scene, self._kinds = None, np.zeros(model.mesh.facet_count if model else 0, dtype=np.uint8)
+            self._scene, self._kinds = None, np.zeros(model.mesh.facet_count if model else 0, dtype=np.int8)
         if model:
             viewport.frame(in_space(model.mesh.bounds), rulers_for(model.mesh), model.mesh.unit)
             viewport.drags_box = self._box.isChecked() or rulers_for(model.mesh) > 0
@@ -101,12 +102,7 @@ class ModelView(View):
         model, review = self.computed.model, self.computed.review
         assert model
         if self.computed.has_current_review and review:
-            self._kinds = np.zeros_like(self._kinds)
-            numbers = [CONDITIONS.index(type(condition)) + 1 for condition in self.document.project.boundary]
-            # Dirichlet is drawn last because it wins, and Robin after Neumann because their sum is a Robin condition.
-            for index in sorted(range(len(numbers)), key=lambda index: (numbers[index] == 1, numbers[index])):
-                self._kinds[review.conditioned[index]] = numbers[index]
-
+            self._kinds = 1 + kinds_shown(self.document.project, model.mesh, review.conditioned)
         hidden = np.concatenate([_NONE, *(model.mesh.boundaries.get(name, _NONE) for name in self._hidden)])
         is_drawn = self._kinds > 0
         is_drawn[model.outer_facets], is_drawn[hidden] = True, False

@@ -7,8 +7,9 @@ from PySide6.QtWidgets import QWidget
 from fem_engine.arrays import Array
 from fem_engine.mesh.mesh import Mesh
 from fem_gui.document.computed import Computed
-from fem_gui.widgets.scales import number_text, round_step
+from fem_gui.widgets.scales import round_step
 from fem_gui.widgets.settings import Setting
+from fem_gui.widgets.texts import number_text
 from fem_gui.widgets.theme import OnThemeChange
 
 

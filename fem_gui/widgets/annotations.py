@@ -9,7 +9,8 @@ from PySide6.QtGui import QColor, QImage, QPainter, QPen
 
 from fem_engine.arrays import Array
 from fem_gui.widgets.camera import Camera
-from fem_gui.widgets.scales import ColourScale, number_text, ticks
+from fem_gui.widgets.scales import ColourScale, ticks
+from fem_gui.widgets.texts import number_text
 from fem_gui.widgets.theme import colours
 
 _Align = Qt.AlignmentFlag

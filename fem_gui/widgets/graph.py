@@ -7,7 +7,8 @@ from typing import Any
 import pyqtgraph
 from PySide6.QtCore import Qt, Signal
 
-from fem_gui.widgets.scales import number_text, ticks
+from fem_gui.widgets.scales import ticks
+from fem_gui.widgets.texts import number_text
 from fem_gui.widgets.theme import colours
 
 

@@ -10,7 +10,8 @@ from PySide6.QtWidgets import QWidget
 from scipy.sparse import csr_array
 
 from fem_engine.arrays import Array
-from fem_gui.widgets.scales import ColourScale, entry_text, number_text, ticks
+from fem_gui.widgets.scales import ColourScale, ticks
+from fem_gui.widgets.texts import entry_text, number_text
 from fem_gui.widgets.theme import SELECTED, colours
 
 _CENTRED = Qt.AlignmentFlag.AlignCenter

@@ -10,18 +10,18 @@ from PySide6.QtWidgets import QMessageBox, QWidget
 
 from fem_engine.errors import HatfieldError, InputError
 from fem_engine.files import replacing
+from fem_engine.project.schema import from_table
 from fem_engine.project.script import write_script
 from fem_engine.project.sources import SOURCE_SUFFIXES, all_files_of, files_of, is_missing
 from fem_engine.project.storage import SUFFIX, change_warnings, is_project_file, open_any, save_like
 from fem_engine.results import export
 from fem_gui.document.autosave import Autosave
 from fem_gui.document.computed import Computed, Notice
-from fem_gui.document.edits import NEW_PROJECTS
 from fem_gui.document.lesson import is_lesson_file
 from fem_gui.document.selection import NOTHING, Picked
 from fem_gui.jobs import result_tasks, tasks
 from fem_gui.panels.file_section import replace_file
-from fem_gui.shipped import Example, example_at, is_shipped
+from fem_gui.shipped import NEW_PROJECTS, Example, example_at, is_shipped
 from fem_gui.widgets.dialogs import ask, ask_what_to_open, ask_where_to_save, complain
 from fem_gui.window.recent import Recent
 
@@ -49,7 +49,7 @@ class Files(QObject):
 
     def new(self, kind: str) -> None:
         if self.may_discard():
-            self._document.open(NEW_PROJECTS[kind], None, Picked.step("Geometry"))
+            self._document.open(from_table(NEW_PROJECTS[kind].table), None, Picked.step("Geometry"))
 
     def browse(self) -> None:
         kind = "Projects, lessons, meshes and CAD files"

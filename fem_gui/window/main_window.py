@@ -14,8 +14,8 @@ from PySide6.QtWidgets import QApplication, QMainWindow, QMessageBox, QStackedWi
 
 from fem_gui.document.selection import NOTHING
 from fem_gui.jobs.runner import Runner
-from fem_gui.panels.gallery import NEW_ICONS, Gallery
-from fem_gui.shipped import lessons
+from fem_gui.panels.gallery import Gallery
+from fem_gui.shipped import NEW_PROJECTS, lessons
 from fem_gui.widgets.theme import THEMES, apply_theme
 from fem_gui.window.fault_report import FaultReport
 from fem_gui.window.manual import Manual
@@ -180,7 +180,7 @@ class MainWindow(QMainWindow):
     def _build_menus(self) -> None:
         history = self._history
         file, edit, view, study, help = map(self.menuBar().addMenu, ["&File", "&Edit", "&View", "&Study", "&Help"])
-        for kind, picture in NEW_ICONS.items():
+        for kind, (picture, _) in NEW_PROJECTS.items():
             add_action(file, f"New {kind}", partial(self._new, kind), _Keys.New if kind == "drawing" else None, picture)
         opening = add_action(
             file,

@@ -24,6 +24,9 @@ def test_the_heat_loss_of_a_wall(user, agrees):
     assert user.value("heat_flow") == pytest.approx(0.06 * 20 / (1 / 8 + 0.06 / 0.7 + 0.04 / 0.038 + 1 / 25))
     assert f"{user.value('heat_flow'):.4f} W/m" in TUTORIAL
     agrees()
+    user.outline("Boundaries")
+    user.press("Select all")
+    assert len(user.selected) == 6 and user.selected.isdisjoint({"rectangle.right", "rectangle2.left"})
 
 
 def test_the_capacitance_of_a_cable(user, agrees):

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from fem_engine.elements.cells import CELLS, TRIANGLE, Cell
 from fem_engine.elements.element import Element
-from fem_engine.elements.library import Family, families_for, find_family
+from fem_engine.elements.library import Family, families_for, find_family, respelt
 from fem_gui.widgets.controls import Choice
 from fem_gui.widgets.settings import Setting, setting_of
 
@@ -60,10 +60,10 @@ class BasisChoice:
         return {family.name: f"{family.name}: {family.summary}" for family in families_for([self.cell])}
 
     def _offer_elements(self) -> None:
-        swapped = self.elements.value.translate(str.maketrans("PQ", "QP"))
+        wanted = respelt(self.elements.value, self._options())
         self.elements.offer(self._options())
-        if swapped in self._options():
-            self.elements.choose(swapped)
+        if wanted in self._options():
+            self.elements.choose(wanted)
         self._start()
 
     def _start(self) -> None:

@@ -20,8 +20,8 @@ from fem_gui.widgets import datasets
 from fem_gui.widgets.controls import Choice, button, label, row, spinner, stack
 from fem_gui.widgets.matrix_canvas import Marks, MatrixCanvas, Shown
 from fem_gui.widgets.picking import Picker
-from fem_gui.widgets.scales import number_text
 from fem_gui.widgets.settings import Setting, setting_of
+from fem_gui.widgets.texts import number_text
 from fem_gui.widgets.theme import colours
 from fem_gui.widgets.viewport import Viewport
 

@@ -16,8 +16,9 @@ from fem_gui.views.view import Changes, View
 from fem_gui.widgets import datasets
 from fem_gui.widgets.controls import Segments, label, placeholder, row, stack
 from fem_gui.widgets.fields import Field
-from fem_gui.widgets.scales import ColourScale, number_text
+from fem_gui.widgets.scales import ColourScale
 from fem_gui.widgets.settings import setting_of
+from fem_gui.widgets.texts import number_text
 from fem_gui.widgets.theme import SELECTED, colours
 
 _MODES = {

@@ -14,7 +14,7 @@ from fem_gui.views.view import Changes, View
 from fem_gui.widgets.controls import Choice, label, row, spinner, stack
 from fem_gui.widgets.graph import Graph
 from fem_gui.widgets.matrix_canvas import MatrixCanvas, Shown
-from fem_gui.widgets.scales import number_text
+from fem_gui.widgets.texts import number_text
 from fem_gui.widgets.theme import colours
 
 _FUNCTIONS_DRAWN = 6

@@ -1,13 +1,11 @@
 """A convergence study as rows, for the screen and for a file."""
 
-import csv
-from pathlib import Path
 from typing import NamedTuple
 
-from fem_engine.files import replacing
 from fem_engine.project.project import Project
+from fem_engine.results.table import Column, Table
 from fem_engine.studies.convergence import Convergence
-from fem_gui.widgets.scales import number_text
+from fem_gui.widgets.texts import number_text
 
 
 class Row(NamedTuple):
@@ -63,7 +61,7 @@ def rows_of(found: Convergence, measure: str) -> list[list[Row]]:
     ]
 
 
-def write_csv(found: Convergence, measure: str, unit: str, path: Path) -> None:
-    with replacing(path) as scratch, scratch.open("w", newline="", encoding="utf-8") as file:
-        rows = [row[:-1] for series in rows_of(found, measure) for row in series]
-        csv.writer(file).writerows([headings(found, measure, unit), *rows])
+def as_table(found: Convergence, measure: str, unit: str) -> Table:
+    rows = [row[:-1] for series in rows_of(found, measure) for row in series]
+    pairs = zip(headings(found, measure, unit), zip(*rows, strict=True), strict=True)
+    return Table("Convergence", [Column(name, "", values) for name, values in pairs])

@@ -13,20 +13,19 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from fem_engine.errors import InputError
 from fem_engine.palette import SERIES
 from fem_engine.project.project import Project
 from fem_gui.document.computed import Computed
 from fem_gui.document.request import Request
-from fem_gui.jobs import method_tasks
+from fem_gui.jobs import method_tasks, result_tasks
 from fem_gui.jobs.method_tasks import Studied
 from fem_gui.views.convergence.global_bases import GlobalBasesPage
-from fem_gui.views.convergence.table import Row, headings, rows_of, write_csv
+from fem_gui.views.convergence.table import Row, as_table, headings, rows_of
 from fem_gui.views.field_pane import FieldPane
 from fem_gui.views.view import Changes, View
 from fem_gui.widgets.banner import Banner
 from fem_gui.widgets.controls import Choice, Segments, button, label, placeholder, row, spinner, stack, switch, tool
-from fem_gui.widgets.dialogs import ask_where_to_save, complain
+from fem_gui.widgets.dialogs import ask_where_to_save
 from fem_gui.widgets.graph import Graph
 from fem_gui.widgets.settings import Setting, setting_of
 from fem_gui.widgets.theme import colours
@@ -252,7 +251,5 @@ class ConvergenceView(View):
         if studied and (
             path := ask_where_to_save(self, "Export the table", suggested, {".csv": "Comma-separated values"})
         ):
-            try:
-                write_csv(studied.convergence, self._measure.value, studied.project.unit, path)
-            except InputError as error:
-                complain(self, error.message)
+            shown = as_table(studied.convergence, self._measure.value, studied.project.unit)
+            self.computed.export(result_tasks.export_table, (shown,), path)

@@ -18,7 +18,7 @@ from fem_engine.project.project import Project
 from fem_engine.project.shapes import Circle, Ellipse, Interval, Polygon, Rectangle, Shape
 from fem_gui.document.edits import plain, with_value
 from fem_gui.document.shape_edits import with_bulge
-from fem_gui.widgets.scales import number_text
+from fem_gui.widgets.texts import number_text
 
 
 class Handle(NamedTuple):

@@ -14,7 +14,8 @@ from fem_gui.document.hand_mesh import Corners, HandMesh
 from fem_gui.document.selection import Picked
 from fem_gui.widgets.annotations import Label
 from fem_gui.widgets.paper import Paper, nearest_on
-from fem_gui.widgets.scales import ColourScale, number_text
+from fem_gui.widgets.scales import ColourScale
+from fem_gui.widgets.texts import number_text
 from fem_gui.widgets.theme import SELECTED, colours
 
 _CORNERS_OF = {"Line": 2, "Triangle": 3, "Quadrilateral": 4}

@@ -24,7 +24,7 @@ from fem_gui.document.selection import Picked
 from fem_gui.views.drawing.handles import Handle, Sketched, dragged_out, sketched, split_bulges
 from fem_gui.widgets.annotations import Label
 from fem_gui.widgets.paper import Paper, nearest_on
-from fem_gui.widgets.scales import number_text
+from fem_gui.widgets.texts import number_text
 from fem_gui.widgets.theme import SELECTED, colours
 
 _AREAS: dict[str, Any] = {"+": QPainterPath.united, "-": QPainterPath.subtracted, "*": QPainterPath.intersected}

@@ -21,7 +21,8 @@ from fem_gui.views.view import Changes
 from fem_gui.widgets import datasets
 from fem_gui.widgets.annotations import Label
 from fem_gui.widgets.picking import Picker
-from fem_gui.widgets.scales import number_text, round_step
+from fem_gui.widgets.scales import round_step
+from fem_gui.widgets.texts import number_text
 from fem_gui.widgets.theme import SELECTED, colours
 from fem_gui.widgets.viewport import IN_FRONT, Viewport
 

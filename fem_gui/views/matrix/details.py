@@ -8,7 +8,7 @@ from fem_engine.arrays import Array
 from fem_engine.results.algebra import Algebra
 from fem_engine.results.layouts import Layout
 from fem_gui.views.mesh_board import where_is
-from fem_gui.widgets.scales import entry_text, number_text
+from fem_gui.widgets.texts import entry_text, number_text
 
 _MOST_LISTED = 30
 

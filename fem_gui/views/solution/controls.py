@@ -14,8 +14,8 @@ from fem_gui.views.field_scene import INSIDE_STYLES, STYLES, Look, styles_for
 from fem_gui.views.solution.measuring import TOOLS
 from fem_gui.widgets.controls import Choice, Segments, label, row, slider, stack, switch, tool
 from fem_gui.widgets.fields import Field
-from fem_gui.widgets.scales import number_text
 from fem_gui.widgets.settings import setting_of
+from fem_gui.widgets.texts import number_text
 
 MAGNIFIED, TRUE_SCALE, AT_REST = "Magnified", "True scale", "Undeformed"
 

@@ -19,7 +19,7 @@ from fem_gui.views.field_scene import FieldScene
 from fem_gui.widgets import datasets
 from fem_gui.widgets.annotations import Label
 from fem_gui.widgets.graph import Graph
-from fem_gui.widgets.scales import number_text
+from fem_gui.widgets.texts import number_text
 from fem_gui.widgets.theme import SELECTED, as_rgb, colours
 from fem_gui.widgets.viewport import IN_FRONT, Viewport
 

@@ -21,7 +21,7 @@ from fem_gui.views.view import coordinates_text, rounded_point
 from fem_gui.widgets import datasets
 from fem_gui.widgets.graph import Graph
 from fem_gui.widgets.picking import Hit
-from fem_gui.widgets.scales import number_text
+from fem_gui.widgets.texts import number_text
 from fem_gui.widgets.theme import SELECTED
 from fem_gui.widgets.viewport import IN_FRONT, Viewport
 

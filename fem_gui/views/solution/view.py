@@ -31,7 +31,8 @@ from fem_gui.views.view import Changes, View
 from fem_gui.widgets.banner import Banner
 from fem_gui.widgets.controls import placeholder, stack
 from fem_gui.widgets.graph import Graph
-from fem_gui.widgets.scales import ColourScale, number_text, titled
+from fem_gui.widgets.scales import ColourScale
+from fem_gui.widgets.texts import number_text, titled
 from fem_gui.widgets.theme import colours
 from fem_gui.widgets.viewport import Viewport
 
