@@ -76,7 +76,8 @@ def _as_python(text: str) -> str:
             raise InputError(f"'{token}' has no meaning in the expression '{text}'. {hint}")
         follows_value = previous_kind != "sign" or previous == ")"
         if follows_value and (kind != "sign" or (token == "(" and previous_kind != "name")):
-            raise InputError(f"An operator is missing in '{text}'. To multiply, write '{previous}*{token}'.")
+            unit = " If that is a unit, leave it out." * (previous_kind == "number" and kind == "name")
+            raise InputError(f"An operator is missing in '{text}'. To multiply, write '{previous}*{token}'.{unit}")
         if kind == "number":
             words.append(token if not token.isdigit() else f"{token}.")
         else:

@@ -74,7 +74,7 @@ class Convection(Condition):
 
     label = "Convection"
     latex = r"n\cdot k\,\nabla u = h\,(u_\infty - u)"
-    explanation = "A fluid carries heat away from the surface, or to it."
+    explanation = "A fluid takes or gives heat. h is about 10 in still air, 50 in a wind, and 1000 in flowing water."
 
     kind: Literal["convection"] = "convection"
     h: Annotated[Number, Quantity("Coefficient", "The heat transfer coefficient", "h", "{transfer}")] = 0

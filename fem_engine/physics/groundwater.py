@@ -25,7 +25,10 @@ class Groundwater(Scalar):
     first_keys: ClassVar = {"conductivity": 1e-5}
     characteristics: ClassVar = {
         "discharge": Characteristic(
-            "Discharge", "{flow}", "All the water that enters through the boundaries.", lambda totals: totals.inflow()
+            "Discharge",
+            "{flow}",
+            "All the water that enters through the boundaries and wells or, if that is more, all that leaves.",
+            lambda totals: totals.throughput(),
         )
     }
 

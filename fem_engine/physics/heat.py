@@ -20,13 +20,17 @@ class Heat(Scalar):
     words: ClassVar = {
         "dirichlet": Words("temperature", "Temperature"),
         "neumann": Words("heat flux", "Heat in"),
+        "floating": Words("total heat", "Heat in", "", "G flows in altogether, through a contact of one temperature."),
         "none": Words("insulated"),
     }
     first_keys: ClassVar = {"material": "steel"}
     conditions = ("dirichlet", "neumann", "convection", "radiation", "robin", "periodic", "floating")
     characteristics: ClassVar = {
         "heat_flow": Characteristic(
-            "Heat flow", "{flow}", "All the heat that enters through the boundaries.", lambda totals: totals.inflow()
+            "Heat flow",
+            "{flow}",
+            "All the heat that enters through the boundaries or, if that is more, all that leaves.",
+            lambda totals: totals.throughput(),
         )
     }
 

@@ -14,7 +14,9 @@ class Membrane(Scalar):
 
     label = "Membrane (drum)"
     latex = r"\rho\,u_{tt} - \nabla\cdot(T\,\nabla u) = p"
-    explanation = "u is the deflection. Hold the rim with a Dirichlet condition. A study of modes finds the notes."
+    explanation = (
+        "u is the deflection. Hold the rim with a Dirichlet condition. Modes gives its notes, and Steady its sag."
+    )
     names = "Deflection", "Shear force"
     units: ClassVar = {"u": "m", "flux": "N/m", "flow": "N", "transfer": "N/m²"}
     words: ClassVar = {
@@ -24,6 +26,7 @@ class Membrane(Scalar):
         "none": Words("free", "", "", "With no condition, the edge is free to rise and fall."),
     }
     first_keys: ClassVar = {"tension": 2500, "density": 0.25}
+    first_study = "eigen"
     dims, may_have_inertia, is_whole_in_a_plane = (2,), True, True
 
     kind: Literal["membrane"] = "membrane"

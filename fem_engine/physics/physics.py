@@ -69,8 +69,8 @@ class Totals(Protocol):
     def drop(self) -> float:
         """The difference of u between the two terminals of a problem with no other source."""
 
-    def inflow(self) -> float:
-        """All that flows in through the boundaries and at points."""
+    def throughput(self) -> float:
+        """All that flows in through the boundaries and at points or, if that is more, all that flows out."""
 
     def section(self, name: str, sign: int = 1) -> float:
         """The integral of a key over the drawing as it is, not revolved, where it has this sign."""
@@ -107,6 +107,7 @@ class Physics(Description):
     """By the kind of condition, or under "none" for a boundary that has none."""
     first_keys: ClassVar[dict[str, Any]] = {}
     """What the window starts it with, so that it can be solved at once."""
+    first_study: ClassVar[str] = "steady"
     conditions: ClassVar[tuple[str, ...]] = ("dirichlet", "neumann", "robin", "periodic", "floating")
     studies: ClassVar[tuple[str, ...]] = ("steady", "transient", "eigen")
     dims: ClassVar[tuple[int, ...]] = (1, 2, 3)

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -13,42 +12,18 @@ from fem_engine.assembly.constraints import Fixed
 from fem_engine.assembly.space import Space
 from fem_engine.assembly.ties import Ties, tie
 from fem_engine.errors import InputError, Location
-from fem_engine.expressions.tree import AXES, NORMAL, ZERO, Constant, Expression, Variable, substituted, total
+from fem_engine.expressions.tree import AXES, NORMAL, ZERO, Expression, Variable, substituted, total
 from fem_engine.forms import VALUE, Form, Load, for_solution
 from fem_engine.mesh.build import boundary_corners
-from fem_engine.mesh.mesh import Selection
 from fem_engine.mesh.sample import at_centres, centres, measures, samples
 from fem_engine.mesh.topology import linked_groups
 from fem_engine.physics.conditions import Dirichlet, Floating, Periodic, Pressure
 from fem_engine.physics.physics import EXACT, Condition, Physics, Values
 from fem_engine.problem.domain import Domain
+from fem_engine.problem.given import Given, give, given_values
 from fem_engine.problem.periodic import match
 from fem_engine.problem.selecting import named_facets, select_facets
 from fem_engine.problem.values import Reader
-
-
-class Given(NamedTuple):
-    """The value of one component on some cells or sides."""
-
-    over: Selection
-    component: int
-    value: Expression
-
-
-def given_values(space: Space, given: list[Given], time: float) -> Fixed:
-    """A later one wins."""
-    is_given, values = np.zeros(space.size, dtype=bool), np.zeros(space.size)
-    for over, component, value in given:
-        dofs, found = space.interpolate(substituted(value, {"t": Constant(time)}), over)
-        unknowns = dofs * space.components + component
-        is_given[unknowns], values[unknowns] = True, found
-    return Fixed(np.flatnonzero(is_given), values[is_given])
-
-
-def give(domain: Domain, over: Selection, value: dict[int, Expression] | str, location: Location) -> list[Given]:
-    if isinstance(value, dict):
-        return [Given(over, component, part) for component, part in value.items()]
-    return [Given(own, 0, material.required_exact(location)) for own, material in domain.split(over)]
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,8 +18,9 @@ from fem_engine.limits import MAX_QUADRATURE_DEGREE, check_matrix_size, check_un
 from fem_engine.mesh.mesh import Mesh
 from fem_engine.mesh.partition import partition
 from fem_engine.physics.physics import EXACT, units_of
-from fem_engine.problem.boundaries import Boundaries, give, given_values, make_boundaries
+from fem_engine.problem.boundaries import Boundaries, make_boundaries
 from fem_engine.problem.domain import Domain, make_domain
+from fem_engine.problem.given import give, given_values
 from fem_engine.problem.meshing import check_mesh
 from fem_engine.problem.stabilising import stabilised
 from fem_engine.problem.values import Reader

@@ -110,7 +110,11 @@ class Method(Description):
     ] = "gauss"
     degree: Annotated[
         Number | None,
-        Quantity("Rule's degree", "The degree that it integrates exactly. Leave it empty for enough", shape="number"),
+        Quantity(
+            "Exact to degree",
+            "The degree that the quadrature integrates exactly. Leave it empty for enough",
+            shape="number",
+        ),
     ] = None
     solver: Annotated[
         Literal["auto", "direct", "multigrid", "petsc"],

@@ -65,7 +65,7 @@ class Eigen(Study):
     kind: Literal["eigen"] = "eigen"
     count: Annotated[Number, _number("Modes", "How many to find")] = 6
     near: Annotated[
-        Number | None, _number("Near", "An eigenvalue, (2πf)² for a frequency f. Leave it empty for the lowest")
+        Number | None, _number("Near eigenvalue", "It is (2πf)² for a frequency f. Leave it empty for the lowest modes")
     ] = None
 
 

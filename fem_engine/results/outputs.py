@@ -5,10 +5,14 @@ from dataclasses import dataclass
 from math import pi, sqrt
 
 import numpy as np
+import scipy
 
-from fem_engine.errors import InputError, Location
+from fem_engine.arrays import Array
+from fem_engine.errors import InputError, Location, point_text
 from fem_engine.expressions.tree import AXES, ONE, Expression
+from fem_engine.mesh.build import boundary_corners
 from fem_engine.mesh.mesh import Selection
+from fem_engine.problem.given import jumps
 from fem_engine.problem.problem import Problem
 from fem_engine.problem.selecting import named_cells, named_facets
 from fem_engine.project.outputs import (
@@ -130,9 +134,19 @@ def _flux(problem: Problem, output: Flux, location: Location) -> Planned:
         f"'{output.name}' covers facets inside the domain that have no condition. They add nothing to it: what enters "
         "one side leaves the other. For the flow across them, integrate the gradient there."
     )
-    component = axes.index(output.component or "x")
-    return Planned(
-        lambda frame: float(facet_fluxes(frame)[component, facets].sum()), problem.unit("{flow}"), (note,) * is_plain
+    component, notes = axes.index(output.component or "x"), (note,) * is_plain + _about_jumps(problem, output, facets)
+    return Planned(lambda frame: float(facet_fluxes(frame)[component, facets].sum()), problem.unit("{flow}"), notes)
+
+
+def _about_jumps(problem: Problem, output: Output, facets: Array) -> tuple[str, ...]:
+    mesh, points = problem.mesh, jumps(problem.space, problem.boundaries.given)
+    if not len(points):
+        return ()
+    corners = mesh.points[np.concatenate([part.ravel() for part in boundary_corners(mesh, facets)])]
+    return tuple(
+        f"Different Dirichlet values meet at {point_text(point)}. The true flux there is infinite, so '{output.name}' "
+        "depends on the mesh. Let the values meet smoothly, or leave a gap between them."
+        for point in points[scipy.spatial.KDTree(corners).query(points)[0] <= mesh.rounding][:1]
     )
 
 
@@ -174,4 +188,7 @@ def _characteristic(problem: Problem, output: Characteristic, location: Location
         except InputError as error:
             raise error.at(location) from None
 
-    return Planned(compute, problem.unit(wanted.unit))
+    is_a_flow = wanted.unit == "{flow}"
+    return Planned(
+        compute, problem.unit(wanted.unit), _about_jumps(problem, output, problem.mesh.exterior) if is_a_flow else ()
+    )

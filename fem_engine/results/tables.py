@@ -14,7 +14,7 @@ from fem_engine.mesh.locator import Locator
 from fem_engine.problem.problem import Problem
 from fem_engine.progress import report
 from fem_engine.project.project import Project
-from fem_engine.project.studies import Transient
+from fem_engine.project.studies import Eigen, Transient
 from fem_engine.results.balance import balance
 from fem_engine.results.frame import Frame, result_expression, unit_of
 from fem_engine.results.outputs import Planned, plan_outputs
@@ -33,7 +33,8 @@ def table_names(project: Project, result: Result | None = None) -> list[str]:
         *(line.name for line in project.line),
         *(result.run.tables if result else ()),
         *history,
-        "balance",
+        # A mode has no size of its own, so neither have its fluxes.
+        *["balance"] * (not isinstance(project.study, Eigen)),
         "outputs",
     ]
 

@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from fem_engine.assembly.assemble import assemble_residual, changed
-from fem_engine.errors import InputError
+from fem_engine.errors import InputError, point_text
 from fem_engine.expressions.tree import ZERO, Constant, call
 from fem_engine.forms import Form
 from fem_engine.physics.conditions import Floating
+from fem_engine.problem.given import jumps
 from fem_engine.results.fluxes import facet_fluxes, inflows
 from fem_engine.results.frame import Frame
 from fem_engine.results.reductions import integrals
@@ -32,20 +33,23 @@ class FrameTotals:
         span = float(np.ptp(fixed)) if len(fixed) else 0.0
         is_level = span <= 1e-12 * np.abs(fixed).max(initial=0)
         if given and is_level:
-            return self.energy() / self.inflow()
+            return self.energy() / self.throughput()
         if given or is_level or (np.minimum(fixed - fixed.min(), fixed.max() - fixed) > 1e-9 * span).any():
             raise InputError(
-                "This needs exactly two terminals. Give the boundaries two different potentials and no inflow, or one "
-                "potential and an inflow."
+                "This needs exactly two terminals. Give two boundaries different potentials, such as 1 and 0, or give "
+                "one a potential and the other a charge or a current."
             )
+        for point in jumps(problem.space, problem.boundaries.given)[:1]:
+            raise InputError(f"The two terminals touch at {point_text(point)}, which shorts them. Move them apart.")
         return span
 
-    def inflow(self) -> float:
+    def throughput(self) -> float:
         boundaries, (fluxes,) = self._problem.boundaries, facet_fluxes(self._frame)
         entries = zip(self._problem.project.boundary, boundaries.conditioned, strict=True)
         nets = [fluxes[facets].sum() for entry, facets in entries if isinstance(entry, Floating)]
         nets += [inflow.sum() for _, inflow in inflows(self._frame, self._problem.at_points)]
-        return float(np.maximum(np.append(fluxes[~boundaries.is_tied], nets), 0).sum())
+        flows = np.append(fluxes[~boundaries.is_tied], nets)
+        return float(np.max([np.maximum(flows, 0).sum(), np.maximum(-flows, 0).sum()]))
 
     def section(self, name: str, sign: int = 1) -> float:
         field, domain = self._frame.field, self._problem.domain

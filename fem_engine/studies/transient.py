@@ -13,7 +13,7 @@ from fem_engine.assembly.field import Field
 from fem_engine.errors import InputError, SolveError
 from fem_engine.expressions.tree import Call, Comparison, Expression, call
 from fem_engine.limits import MAX_TIME_STEPS
-from fem_engine.problem.boundaries import given_values
+from fem_engine.problem.given import given_values
 from fem_engine.problem.problem import Problem
 from fem_engine.progress import listening, report
 from fem_engine.project.outputs import Output, PointValue

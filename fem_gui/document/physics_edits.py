@@ -8,7 +8,7 @@ from fem_engine.physics.materials import materials_for
 from fem_engine.physics.physics import Condition, Physics
 from fem_engine.project.outputs import Characteristic, Eigenvalue, Frequency
 from fem_engine.project.project import Project, Region
-from fem_engine.project.studies import Eigen, Steady, Study
+from fem_engine.project.studies import STUDIES, Eigen, Steady, Study
 from fem_gui.document.shape_edits import is_swept
 
 _Entry = TypeVar("_Entry", bound=Description)
@@ -73,6 +73,8 @@ def with_physics(project: Project, kind: type[Physics], dim: int) -> Project:
         point_source=[carried(entry) for entry in project.point_source],
         output=[o for o in project.output if not isinstance(o, Characteristic) or o.kind in kind.characteristics],
     )
+    if project.study == Steady() and not project.output:
+        return with_study(changed, next(study for study in STUDIES if study.kind_name() == kind.first_study))
     if project.study.kind_name() not in kind.studies:
         return with_study(changed, Steady)
     return changed.replace(study=type(project.study)()) if kind.is_vector != old.is_vector else changed

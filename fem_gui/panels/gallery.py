@@ -19,6 +19,7 @@ class Gallery(QWidget):
     new_wanted = Signal(str)
     browse_wanted = Signal()
     basis_wanted = Signal()
+    back_wanted = Signal()
     file_wanted = Signal(Path)
 
     def __init__(self) -> None:
@@ -62,11 +63,13 @@ class Gallery(QWidget):
             card.setData(SUMMARY, example.summary)
         right = QVBoxLayout()
         right.addSpacing(16)
+        self.back = button("Back to the project", "It is still open", self.back_wanted.emit, "arrow-left")
         right.addWidget(
             row(
                 heading("Examples", 1.4),
                 label("Click one to solve it. Each has a known answer.", faint=True),
                 None,
+                self.back,
                 margin=6,
             )
         )

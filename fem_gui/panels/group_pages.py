@@ -1,6 +1,7 @@
 """The inspector's pages for boundaries and regions, whether they are picked by name or by a test."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -8,8 +9,11 @@ import numpy as np
 
 from fem_engine.description import Description, Quantity, as_names
 from fem_engine.errors import Location
+from fem_engine.mesh.sample import measures
+from fem_engine.physics.conditions import Neumann
+from fem_engine.physics.general import General
 from fem_engine.physics.library import conditions_for, words_for
-from fem_engine.physics.physics import Condition, Selector
+from fem_engine.physics.physics import Condition, Selector, units_of
 from fem_engine.project.project import Region
 from fem_engine.project.shapes import Part
 from fem_gui.document import edits, physics_edits
@@ -18,6 +22,7 @@ from fem_gui.document.shape_edits import tidied
 from fem_gui.panels.page import MIXED, Binding, Page
 from fem_gui.widgets.controls import button
 from fem_gui.widgets.formula import Formula
+from fem_gui.widgets.texts import number_text
 
 _NAMES_IN_A_TITLE = 3
 
@@ -120,6 +125,7 @@ class ConditionPage(_EntriesPage):
             for key, _ in (kind or Condition).quantities():
                 if key not in Selector.model_fields:
                     self.add_key(kind, key, name=words.value if key == "value" else "")
+        self.add_text(self._size)
         self.add_text(self._overlaps, "warning")
         self.add_remove()
         self._add_side_size()
@@ -154,6 +160,22 @@ class ConditionPage(_EntriesPage):
         self.change(change, "change the condition")
         self.value_wanted.emit()
 
+    def _size(self) -> str:
+        """In metres, as the values are, and with what a given inflow adds up to."""
+        model, project = self.computed.model, self.document.project
+        if self.is_rule or not model or model.mesh.dim == 1 or self._kind() is not Neumann:
+            return ""
+        mesh = replace(model.mesh, is_revolved=project.geometry.axisymmetric)
+        facets = np.unique(np.concatenate([mesh.boundaries[name] for name in self.selection.items]))
+        size, value = measures(mesh, mesh.one_side(facets)).sum(), _common([entry.value for entry in self.entries()])
+        text = f"Its {'area is {} m²' if mesh.dim + mesh.is_revolved == 3 else 'length is {} m'}".format(
+            number_text(size)
+        )
+        flow = units_of(project.physics, mesh.dim, mesh.is_revolved)["flow"]
+        if isinstance(value, int | float) and value and "[" not in flow and not project.physics.is_vector:
+            return f"{text}, so {number_text(value * size)} {flow} flows in."
+        return f"{text}. For a total, divide it by that."
+
     def _overlaps(self) -> str:
         review, model, own = self.computed.review, self.computed.model, self.indices()
         if not (self.computed.has_current_review and review and model):
@@ -176,6 +198,7 @@ class RegionPage(_EntriesPage):
         self.add_subject("Region by a test", "regions")
         self.add_explanation(kind)
         self.add_text("An empty field keeps the value from Physics.")
+        self.add_text("For a list of materials, choose a physics such as Heat there." * (kind is General))
         for key in physics_edits.keys_in_use(self.document.project, self.dim):
             self.add_key(kind, key, partial(self._inherited, key))
         self.add_remove()

@@ -2,6 +2,7 @@
 
 import re
 from html import escape
+from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QPalette
@@ -29,6 +30,7 @@ def _as_html(text: str) -> str:
 class LessonPanel(QWidget):
     turned = Signal(int)
     closed = Signal()
+    lesson_wanted = Signal(Path)
 
     def __init__(self) -> None:
         super().__init__()
@@ -39,11 +41,13 @@ class LessonPanel(QWidget):
         self._name, self._title, self._count = label(faint=True, wrap=True), heading("", 1.25), label(faint=True)
         self._text, self._formula, self._ask, self._after = _prose(), Formula(), _prose(), _prose()
         self._fault, self._is_done = label(wrap=True), False
+        self._following: Path | None = None
+        self._go_on = button("Next lesson", "Go on to it", lambda: self.lesson_wanted.emit(self._following))
         page = QWidget()
         column = QVBoxLayout(page)
         column.setContentsMargins(12, 4, 12, 8)
         column.setSpacing(10)
-        for part in (self._title, self._text, self._formula, self._ask, self._after, self._fault):
+        for part in (self._title, self._text, self._formula, self._ask, self._after, self._fault, self._go_on):
             column.addWidget(part)
         column.addStretch(1)
         self._scroll = QScrollArea(widgetResizable=True)
@@ -64,7 +68,7 @@ class LessonPanel(QWidget):
         stack(self, top, self._scroll, bottom, grows=self._scroll)
         OnThemeChange(self, self._restyle)
 
-    def show_step(self, lesson: Lesson, index: int) -> None:
+    def show_step(self, lesson: Lesson, index: int, following: Path | None) -> None:
         step, is_last = lesson.step[index], index == len(lesson.step) - 1
         self._name.setText(lesson.title)
         self._title.setText(step.title)
@@ -79,6 +83,8 @@ class LessonPanel(QWidget):
         self._back.setEnabled(index > 0)
         self._next.setVisible(not is_last)
         self._finish.setVisible(is_last)
+        self._following = following
+        self._go_on.setVisible(is_last and following is not None)
         self._is_done = False
         self._scroll.verticalScrollBar().setValue(0)
         self._restyle()

@@ -20,7 +20,7 @@ _TABS = {
     OUTPUTS: ("Outputs", "The numbers that the project asks for"),
     MESSAGES: ("Messages", "Errors, warnings and notes"),
     "balance": ("Balance", "What flows in through each boundary and from the sources"),
-    "sweep": ("Sweep", "The outputs for each value of the parameter"),
+    "sweep": ("Sweep", "The outputs for each value of the parameter. Click a row to give it that value"),
     "modes": ("Modes", "The eigenvalues. Click one to see its mode"),
     "history": ("History", "The outputs over time"),
     "adaptivity": ("Refinement", "The error on each mesh. Click a row to see that mesh"),

@@ -67,7 +67,7 @@ class OutputsTable(QTreeWidget):
         offered = own_offers(self._computed)
         if (labels := [offer.label for offer in offered]) != self._offered:
             self._offered, old = labels, self._invitation
-            hint = label("Add output has values at points, fluxes, integrals and more.", faint=True)
+            hint = label("Add output offers values at points, fluxes, integrals and more.", faint=True)
             self._invitation = row(None, *(button(*offer, "plus") for offer in offered), hint, None)
             self._room.addWidget(self._invitation)
             old.hide()

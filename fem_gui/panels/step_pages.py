@@ -67,13 +67,26 @@ class BoundariesPage(Page):
         self.add_text("Click a boundary in the Model view or the outline to give it a condition.")
         self.add_text(words_for(self.document.project.physics, None).explanation)
         self.add_own_error(("boundary",))
-        self.add(button("Select all", "Select every boundary that lies on the outside", self._select_all, "select-all"))
+        self.add(
+            button(
+                "Select all",
+                "Select every boundary that lies on the outside",
+                lambda: self._select_outer(True),
+                "select-all",
+            )
+        )
+        tip = "Select those on the outside that have no condition yet"
+        self.add(button("Select the rest", tip, lambda: self._select_outer(False), "select-inverse"))
         self.add(button("Add condition by a test", "Pick facets by a test such as x == 0", self._add_rule, "plus"))
 
-    def _select_all(self) -> None:
-        if model := self.computed.model:
-            outer = [name for name, own in model.mesh.boundaries.items() if (model.mesh.facet_cells[own, 1] < 0).any()]
-            self.document.select(Picked("boundary", tuple(outer)))
+    def _select_outer(self, with_conditions: bool) -> None:
+        model, review = self.computed.model, self.computed.review
+        if model:
+            is_wanted = model.mesh.facet_cells[:, 1] < 0
+            for facets in review.conditioned if review and not with_conditions else ():
+                is_wanted[facets] = False
+            names = tuple(name for name, own in model.mesh.boundaries.items() if is_wanted[own].any())
+            self.document.select(Picked("boundary", names))
 
     def _add_rule(self) -> None:
         project, model = self.document.project, self.computed.model

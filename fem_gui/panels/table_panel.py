@@ -12,6 +12,7 @@ from fem_engine.results.result import Result
 from fem_engine.results.table import Column, Table
 from fem_engine.studies.steady import newton_table
 from fem_gui.document.computed import Computed
+from fem_gui.document.edits import plain, with_value
 from fem_gui.document.request import Request
 from fem_gui.document.selection import Picked
 from fem_gui.jobs import result_tasks
@@ -22,7 +23,7 @@ from fem_gui.widgets.theme import OnThemeChange
 
 _WITH_A_ROW_FOR_EACH_FRAME = ("modes", "adaptivity")
 _MOST_DOTS, _WIDEST_TABLE = 60, 330
-_BALANCE = "Positive flows in, or pushes the body along the axis. The total is zero, to the solver's tolerance."
+_BALANCE = "Positive {}. The total is zero, to the solver's tolerance. A side with two names is listed under one."
 _NO_HISTORY = "Pin a probe on the solution, or add any output, to see its history."
 
 
@@ -60,7 +61,7 @@ class TablePanel(QWidget):
         self.table: Table | None = None
         self._request = Request(computed, result_tasks.table, self.refresh)
         self.rows, self.graph, self._empty = QTableView(), Graph("Table graph"), placeholder("")
-        self._note = label(_BALANCE, faint=True, wrap=True)
+        self._note = label(faint=True, wrap=True)
         self._note.setMargin(10)
         self.rows.setAccessibleName("Table")
         self.rows.setFrameShape(QFrame.Shape.NoFrame)
@@ -116,6 +117,7 @@ class TablePanel(QWidget):
         self._empty.setVisible(table is None)
         self.rows.setVisible(table is not None)
         self._plot.setVisible(bool(table and table.plotted))
+        self._note.setText(_BALANCE.format("pushes along the axis" if self._computed.components > 1 else "flows in"))
         self._note.setVisible(bool(table and not table.plotted))
         if table is self.table:
             return
@@ -158,8 +160,12 @@ class TablePanel(QWidget):
             self.graph.dots(x[dots], y[dots], colour)
 
     def _choose_row(self, index: QModelIndex) -> None:
-        model = self._computed.model
+        model, project = self._computed.model, self._computed.document.project
         if self.name in _WITH_A_ROW_FOR_EACH_FRAME:
             self._computed.viewing.show_frame(index.row())
+        elif self.name == "sweep" and self.table and project.sweep and self._computed.has_current_result:
+            location, value = ("parameters", project.sweep.parameter), plain(self.table.columns[0].values[index.row()])
+            self._computed.document.edit(with_value(project, location, value), "take a value of the sweep")
+            self._computed.solve()
         elif self.name == "balance" and model and (name := index.siblingAtColumn(0).data()) in model.mesh.boundaries:
             self._computed.document.select(Picked("boundary", (name,)))

@@ -116,7 +116,9 @@ class FieldScene:
                 datasets.cell_borders(shown) if look.style in INSIDE_STYLES else datasets.outlines_of(picture, points)
             )
             viewport.put("mesh", lines, _ON_COLOURS, level=2, opacity=0.35)
-        if look.contours and look.style != "Isosurfaces" and shown.n_cells and (levels := scale.levels(16)):
+        # On a constant, a contour would trace nothing but rounding.
+        varies = shown.n_cells and np.ptp(shown[datasets.VALUES]) > 1e-6 * (scale.high - scale.low)
+        if look.contours and look.style != "Isosurfaces" and varies and (levels := scale.levels(16)):
             lines = datasets.contours_of(shown, levels)
             viewport.put("contours", lines, _ON_COLOURS if scale.diverging else "#ffffff", level=3, width=1.3)
         if streamlines and look.style != "Height":

@@ -52,7 +52,7 @@ class MeshBoard:
         self._positions = np.empty((0, 3))
         self._picker, self._owners = Picker(None), _NONE
         self._picked = NOTHING
-        options = {None: "No numbers", "unknown": "Unknown numbers", "node": "Node numbers", "cell": "Cell numbers"}
+        options = {None: "No numbers", "unknown": "Number unknowns", "node": "Number nodes", "cell": "Number cells"}
         self.numbers = Choice(f"{name} numbers", "What to number on the mesh", self._renumber, options)
         self.numbers.choose("unknown")
         self._held, self._gesture = 0, object()

@@ -137,7 +137,8 @@ class ModelScene:
         """Each boundary's name beside it, in a flat view."""
         if not self._viewport.annotations.rulers or len(self.mesh.boundaries) > _MOST_LABELS:
             return []
-        return [_label(self.mesh, name, facets) for name, facets in self.mesh.boundaries.items()]
+        labels = [_label(self.mesh, name, facets) for name, facets in self.mesh.boundaries.items()]
+        return sorted(labels, key=lambda label: not any(label.towards))
 
     def _picture(self, selection: Selection) -> Picture:
         return picture(self.mesh, selection, self._divisions)
@@ -160,4 +161,7 @@ def _label(mesh: Mesh, name: str, facets: Array) -> Label:
     with np.errstate(all="ignore"):
         normal = np.nan_to_num(datasets.in_space(sample.normals[:, 0, 0]))
     towards = (0, -1) if mesh.points.shape[1] == 1 else (normal[0], -normal[1])
+    if mesh.dim == 2 and mesh.facet_cells[middle[0], 1] >= 0:
+        # Beside a side that lies inside, it could be taken for the next one's.
+        towards = (0, 0)
     return Label(datasets.in_space(sample.x[:, 0, 0]), name, towards=towards)

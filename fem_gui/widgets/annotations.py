@@ -81,8 +81,8 @@ class Annotations:
         painter.drawLine(QPointF(left, bottom), QPointF(area.right(), bottom))
         for value in ticks(low[0], high[0], area.width() // 80):
             x = round(camera.to_screen(np.array([value, 0, 0]))[0]) + 0.5
-            painter.drawLine(QPointF(x, bottom), QPointF(x, bottom + 4))
             if 14 < x < area.right() - 14:
+                painter.drawLine(QPointF(x, bottom), QPointF(x, bottom + 4))
                 painter.drawText(
                     QRectF(x - 40, bottom + 4, 80, 17), _Align.AlignCenter, number_text(value, high[0] - low[0])
                 )
@@ -93,8 +93,8 @@ class Annotations:
         to_the_right = _Align.AlignRight | _Align.AlignVCenter
         for value in ticks(low[1], high[1], area.height() // 50):
             y = round(camera.to_screen(np.array([0, value, 0]))[1]) + 0.5
-            painter.drawLine(QPointF(left - 4, y), QPointF(left, y))
             if y > 34:
+                painter.drawLine(QPointF(left - 4, y), QPointF(left, y))
                 painter.drawText(QRectF(0, y - 9, left - 7, 18), to_the_right, number_text(value, high[1] - low[1]))
         painter.drawText(QRectF(0, 4, left - 7, 18), to_the_right, self._title(1))
 

@@ -19,7 +19,7 @@ class _Axis(pyqtgraph.AxisItem):
         """pyqtgraph would move a power of ten from the labels to a title that has no unit to take it."""
 
     def tickValues(self, low: float, high: float, pixels: float) -> list[tuple[float, list[float]]]:
-        most = max(int(pixels / (80 if self.orientation == "bottom" else 40)), 2)
+        most = max(int(pixels / (80 if self.orientation == "bottom" else 32)), 3)
         if not self.logMode:
             return [(high - low, ticks(low, high, most))]
         if high - low > most / 3 + 1:

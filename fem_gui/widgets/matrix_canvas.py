@@ -20,7 +20,7 @@ _READABLE, _LARGEST = 18, 72
 _ENTRIES_DRAWN = 60_000
 """Beyond this only every few rows are drawn, each of which is far thinner than a pixel."""
 _JUDGED = 300
-_ON_COLOURS = "#15181c"
+_ON_COLOURS, _PLAIN = "#15181c", (232, 237, 243)
 
 
 @dataclass(frozen=True, eq=False)
@@ -247,9 +247,10 @@ class MatrixCanvas(QWidget):
             image = QImage(paints.data, 1, len(paints), QImage.Format.Format_RGBA8888)
             painter.drawImage(QRectF(area.left(), top, area.width(), len(paints) * stride * self._step), image)
             return
-        for row, (value, paint) in enumerate(zip(values, paints, strict=True)):
+        # The colour key is for the matrix, so these numbers get none.
+        for row, value in enumerate(values):
             box = QRectF(area.left(), top + row * self._step, area.width(), self._step)
-            _paint_number(painter, box, entry_text(value, min(largest, self._largest)), paint)
+            _paint_number(painter, box, entry_text(value, min(largest, self._largest)), _PLAIN)
 
     def _paint_frame(self, painter: QPainter, area: QRectF) -> None:
         assert self.shown

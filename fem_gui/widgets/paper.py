@@ -103,10 +103,11 @@ class Paper(QWidget):
         return on_grid
 
     def keep_in_view(self, bounds: Array, refit: bool = False) -> None:
-        """The paper stays put under the hand. It moves only when the drawing has left it or shrunk to a speck."""
-        self.annotations.bounds = np.pad(bounds, [(0, 0), (0, 3 - bounds.shape[1])])
+        """The paper stays put under the hand. It moves only when the drawing has left it or become too small."""
+        old, self.annotations.bounds = self.annotations.bounds, np.pad(bounds, [(0, 0), (0, 3 - bounds.shape[1])])
+        is_typed = not self.hasFocus() and not np.array_equal(old, self.annotations.bounds)
         pixels = self.camera.to_screen(self.annotations.bounds)
-        is_lost = np.ptp(pixels, axis=0).max() < 40 or not all(
+        is_lost = np.ptp(pixels, axis=0).max() < (self.height() / 3 if is_typed else 40) or not all(
             self.rect().contains(QPointF(*p).toPoint()) for p in pixels.clip(-1e6, 1e6)
         )
         if refit or (self._is_fitted and is_lost and self._pressed is None):

@@ -49,3 +49,10 @@ def cells_text(mesh: Mesh) -> str:
 
     cells = " and ".join(f"{len(block):,} {'curved ' * block.is_curved}{word(block)}" for block in mesh.blocks)
     return f"{cells}, with {len(mesh.vertices):,} vertices"
+
+
+_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+
+
+def subscript(number: int) -> str:
+    return str(number).translate(_SUBSCRIPTS)

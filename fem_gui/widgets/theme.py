@@ -50,7 +50,7 @@ def as_rgb(names: Iterable[str]) -> Array:
 
 def icon(name: str, colour: str | None = None) -> QIcon:
     """One of the Material Design icons. Without a colour it is grey enough for both themes."""
-    return qtawesome.icon(f"mdi6.{name}", color=colour or "#747e8a", color_disabled=QColor(128, 128, 128, 90))
+    return qtawesome.icon(f"mdi6.{name}", color=colour or "#808b99", color_disabled=QColor(128, 128, 128, 90))
 
 
 def apply_theme(name: str) -> None:

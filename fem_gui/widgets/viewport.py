@@ -107,7 +107,9 @@ class Viewport(QWidget):
                 {"color": paint} if isinstance(paint, str) else {"scalars": paint, "rgb": True, "preference": "cell"}
             )
         is_lit = not self.annotations.rulers and dataset.GetNumberOfPolys() > 0
-        style |= {"lighting": is_lit, "ambient": 0.42 * is_lit, "diffuse": 0.7 if is_lit else 1, "opacity": opacity}
+        # Values are shaded less, so that their colours can be matched with the bar's.
+        ambient, diffuse = (0, 1) if not is_lit else (0.66, 0.42) if isinstance(paint, ColourScale) else (0.42, 0.7)
+        style |= {"lighting": is_lit, "ambient": ambient, "diffuse": diffuse, "opacity": opacity}
         size = width * self.devicePixelRatioF()
         actor = self._plotter.add_mesh(
             dataset,

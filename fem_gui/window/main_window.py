@@ -77,6 +77,7 @@ class MainWindow(QMainWindow):
         self.gallery.new_wanted.connect(self._new)
         self.gallery.browse_wanted.connect(lambda: self.files.browse())
         self.gallery.basis_wanted.connect(self._explore_basis)
+        self.gallery.back_wanted.connect(self._show_workspace)
         self.gallery.file_wanted.connect(self._open)
         self.shown.connect(self._start_loading, Qt.ConnectionType.QueuedConnection)
         self._engine_loaded.connect(self._take_engine)
@@ -124,6 +125,7 @@ class MainWindow(QMainWindow):
             self._workspace = Workspace(computed, self._settings)
             stage = Stage(self._workspace, computed)
             self._tutor = Tutor(self._workspace, stage, self.document, lambda: self.files.may_discard())
+            self._workspace.lesson.lesson_wanted.connect(self._open)
             self.files.example_opened.connect(stage.present_example)
             self._pages.addWidget(self._workspace)
             self.files.about_to_read_project.connect(self._workspace.inspector.commit)
@@ -242,6 +244,7 @@ class MainWindow(QMainWindow):
         for action in self._needing_project:
             action.setEnabled(is_open)
         fill_recent(self._recent_menu, self._recent.paths, self._open)
+        self.gallery.back.setVisible(is_open)
         self.gallery.show_recent(self._recent.paths)
 
     def _show_workspace(self) -> None:

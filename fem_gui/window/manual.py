@@ -7,7 +7,7 @@ from PySide6.QtGui import QKeySequence, QShortcut, QTextCursor
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QLineEdit, QListWidget, QWidget
 
 from fem_gui.shipped import MANUAL
-from fem_gui.widgets.controls import described, row, stack, tool
+from fem_gui.widgets.controls import described, label, row, stack, tool
 from fem_gui.widgets.markdown import MarkdownView
 
 PAGES = (
@@ -34,7 +34,10 @@ class Manual(QWidget):
         self._search.setPlaceholderText("Search")
         self._back = tool("Previous page", "Go back to where you came from", "arrow-left", self._go_back)
         self.page, side = MarkdownView("Page", MANUAL), QWidget(minimumWidth=240, maximumWidth=240)
-        stack(side, row(self._back, self._search, margin=6), self.contents, grows=self.contents)
+        self._no_hits = label("No page has these words.", faint=True)
+        self._no_hits.setMargin(8)
+        stack(side, row(self._back, self._search, margin=6), self._no_hits, self.contents, grows=self.contents)
+        self._no_hits.hide()
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(side)
@@ -81,6 +84,7 @@ class Manual(QWidget):
 
     def _narrow(self) -> None:
         rows = self._matching()
+        self._no_hits.setVisible(not rows)
         with QSignalBlocker(self.contents):
             for number in range(len(PAGES)):
                 self.contents.setRowHidden(number, number not in rows)

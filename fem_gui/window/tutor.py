@@ -1,6 +1,7 @@
 """Leading through a lesson: it sets up each step, and watches for the action that the step asks for."""
 
 from collections.abc import Callable
+from itertools import pairwise
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QTimer, Signal
@@ -10,6 +11,7 @@ from fem_engine.project.project import Project
 from fem_engine.project.storage import blamed, blaming
 from fem_gui.document.document import Document
 from fem_gui.document.lesson import Lesson, Scene, Step, load_lesson, within
+from fem_gui.shipped import lessons
 from fem_gui.widgets.formula import check_latex
 from fem_gui.widgets.spotlight import Spotlight
 from fem_gui.window.stage import Stage
@@ -74,7 +76,8 @@ class Tutor(QObject):
         assert self._lesson
         self._stop_watching()
         self._index, self._is_opening, view = index, True, _view_of(self._lesson, index)
-        self._panel.show_step(self._lesson, index)
+        following = dict(pairwise(listed.path for listed in lessons())).get(self._path)
+        self._panel.show_step(self._lesson, index, following)
         is_editing = self._step.select.picked.kind in ("step", "boundary", "region") and self._step.select.picked.items
         self._workspace.show_lesson(True, with_inspector=bool(is_editing or self._step.until.set))
         self._document.open(self._projects[index], None)

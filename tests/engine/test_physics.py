@@ -312,7 +312,7 @@ class TestStabilisation:
 @pytest.mark.parametrize("physics", PHYSICS)
 def test_every_physics_solves_with_every_material_and_saves(physics, tmp_path):
     materials = [{"material": name} for name in materials_for(physics)]
-    for keys in materials or [{"conductivity": 1} if "conductivity" in physics.model_fields else {}]:
+    for keys in materials or [physics.first_keys]:
         value = {"x": 1e-3, "y": 0} if physics.is_vector else 1
         project = fe.Project(
             mesh=shuffled("mixed", 2), physics=physics(**keys), boundary=[fe.Dirichlet(on="*", value=value)]

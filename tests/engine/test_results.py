@@ -162,3 +162,33 @@ def test_a_script_finds_its_mesh_after_both_have_moved(tmp_path):
     fe.solve(project).save(tmp_path / "old" / "it.py")
     moved = (tmp_path / "old").rename(tmp_path / "new")
     assert runpy.run_path(moved / "it.py")["solution"].at((0, 0)) == pytest.approx(0.5, abs=0.01)
+
+
+def square(physics, boundary, output, **more):
+    shape, mesh = fe.Rectangle(name="a", min=(0, 0), max=(1, 1)), fe.MeshSettings(divisions=[4, 4])
+    return fe.Project(shape=[shape], mesh=mesh, physics=physics, boundary=boundary, output=output, **more)
+
+
+@pytest.mark.parametrize("source", [1000, -1000])
+def test_the_heat_flow_counts_what_a_source_gives_or_takes(source):
+    heat, flow = fe.Heat(conductivity=2, source=source), fe.Characteristic(name="Q", kind="heat_flow")
+    assert fe.solve(square(heat, [fe.Dirichlet(on="a.left")], [flow])).outputs["Q"] == pytest.approx(1000)
+
+
+@pytest.mark.parametrize("element", ["P1", "P2", "CR"])
+def test_a_flux_where_dirichlet_values_jump_is_not_given_silently(element):
+    held = [fe.Dirichlet(on="*"), fe.Dirichlet(on="a.top", value=1)]
+    fluxes = [fe.Flux(name=side, boundary=f"a.{side}") for side in ("top", "bottom")]
+    (warning,) = fe.solve(square(fe.General(), held, fluxes, element=element)).warnings
+    assert "infinite" in warning and "'top'" in warning
+    with pytest.raises(fe.InputError, match="terminals touch"):
+        fe.solve(square(fe.Electrostatics(), held, [fe.Characteristic(name="C", kind="capacitance")], element=element))
+    smooth = [held[0], held[1].replace(value="sin(3.14159*x)")]
+    assert fe.solve(square(fe.General(), smooth, fluxes, element=element)).warnings == []
+
+
+def test_a_later_dirichlet_value_that_wholly_replaces_an_earlier_one_is_no_jump():
+    held = [fe.Dirichlet(on=["a.left", "a.right"]), fe.Dirichlet(on="a.right", value=1)]
+    outputs = [fe.Characteristic(name="R", kind="resistance"), fe.Flux(name="I", boundary="a.right")]
+    solution = fe.solve(square(fe.Current(conductivity=4), held, outputs))
+    assert solution.outputs == pytest.approx({"R": 0.25, "I": 4}) and solution.warnings == []

@@ -74,8 +74,6 @@ def drum(user):
     user.choose("Physics", "Membrane")
     user.outline("circle.edge")
     _give(user, "Dirichlet")
-    user.outline("Study")
-    user.choose("Study", "Modes")
     user.press("Solve")
     user.click_row(5)
     yield "drum"

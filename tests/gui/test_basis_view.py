@@ -69,7 +69,7 @@ def test_dragging_the_real_cell(user):
     assert [label.text for label in page.reference.annotations.labels] == ["1/6"] * 3
 
     user.click((0.6, 0.4), viewport=page.real)
-    found = [float(part[:4]) for part in page.report.text().split(" = ")[-3:]]
+    found = [float(part.strip()[:4]) for part in page.report.text().split("=")[-3:]]
     assert found == pytest.approx([0.5, 0.3, 0.2], abs=0.011)
     assert len({tuple(user.colour_at(p, page.reference)) for p in [(0.45, 0.45), (0.1, 0.5), (0.5, 0.05)]}) == 3
 

@@ -109,7 +109,7 @@ def test_a_program_that_is_killed_while_saving_loses_nothing(user, tmp_path):
 
 
 def test_closing_asks_and_a_running_window_keeps_its_copy_to_itself(user, tmp_path):
-    user.example("Eight")
+    user.pick("Examples", "Eight")
     user.outline("Physics")
     with user.qtbot.waitSignal(user.window.files.autosave.written):
         user.type("Source", "1 +")

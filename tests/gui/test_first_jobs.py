@@ -80,3 +80,18 @@ def test_the_matrix_of_a_mesh_by_hand(user):
     do(first_jobs.homework, user)
     assert [user.view.canvas.text_at(4, column) for column in range(5)] == ["−1", "−1", "−1", "−1", "4"]
     assert user.view.details.toPlainText().endswith("4 u[4] = 1/3")
+
+
+def test_the_window_says_what_is_missing_on_the_way(user):
+    user.start("2D: rectangle", "Heat")
+    user.click((0, 0.5))
+    user.set_condition("Dirichlet")
+    user.press("Solve")
+    assert user.sees("nothing drives it")
+    user.type("Temperature", 20)
+    assert not user.sees("nothing drives it") and "contours" not in user.view.viewport.layers
+    user.outline("Boundaries")
+    user.press("Select the rest")
+    assert user.selected == {"plate.right", "plate.top", "plate.bottom"}
+    user.set_condition("Neumann", **{"Heat in": 4})
+    assert user.sees("Its length is 3 m, so 12 W/m flows in.")

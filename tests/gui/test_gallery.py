@@ -55,3 +55,21 @@ def test_a_table_gives_back_the_room_that_it_took(user):
         user.press("Start")
         user.pick("Examples", title)
         assert (user.view.height() == height) == (title != "Pulse")
+
+
+def test_a_row_of_a_sweep_is_shown_when_it_is_clicked(user):
+    user.pick("Examples", "Plate with a hole")
+    peaks = user.table("Sweep")["peak (Pa)"]
+    user.click_row(0)
+    assert user.view.viewport.annotations.caption == "radius = 5" and user.value("peak") == peaks[0]
+    user.press("Start")
+    user.press("Back to the project")
+    user.press("Undo")
+    assert user.project.parameters == {"radius": 20}
+
+
+def test_a_wire_that_is_dragged_through_its_sheath_has_no_capacitance(user):
+    user.pick("Examples", "Off-centre")
+    user.tab("Draw")
+    user.stroke(user.view.shapes.sketch, (4, 0), (10, 0))
+    assert "terminals touch" in user.messages() and user.outputs()["C"].startswith("wrong")

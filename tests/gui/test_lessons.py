@@ -58,7 +58,8 @@ def hat_functions(user, student):
     assert "Entry (2, 2) = 8" in user.view.details.toPlainText()
     student.next()
     student.does(user.press, "Solve")
-    assert user.value("middle") == 0.125
+    x, exact = user.view.graph.listDataItems()[1].getData()
+    assert user.value("middle") == 0.125 and len(x) > 50 and exact == pytest.approx(x * (1 - x) / 2)
 
 
 def boundary_conditions(user, student):
@@ -199,8 +200,12 @@ def test_a_value_that_is_not_on_offer_is_named_in_the_panel(user, tmp_path):
     assert user.sees("step.0.until.show.part: 'mas' is not on offer here. Did you mean 'mass'?", user.workspace.lesson)
 
 
-def test_opening_a_project_ends_the_lesson(user):
+def test_one_lesson_leads_to_the_next_and_opening_a_project_ends_it(user):
     user.pick("Lessons", "Dirichlet")
+    for _ in range(4):
+        user.press("Next")
+    user.press("Next lesson")
+    assert user.sees("One cell for all") and user.workspace.view_name == "Basis"
     user.menu("File", "New 2D")
     assert user.workspace.outline.isVisible() and user.workspace.inspector.isVisible()
     assert not user.workspace.lesson.isVisible()

@@ -50,7 +50,7 @@ def test_a_node_lights_up_its_row_and_a_cell_its_entries(user, view):
 
     user.click((0.85, 0.15), viewport=view.board.viewport)
     assert set(view.canvas.marks.entries) == {(i, j) for i in (3, 6, 7) for j in (3, 6, 7)}
-    assert row_of(view.element, 1) == ["−1/2", "1", "−1/2"] and "1 → 3,  2 → 6,  3 → 7" in view.details.toPlainText()
+    assert row_of(view.element, 1) == ["−1/2", "1", "−1/2"] and "φ₁ → 3,  φ₂ → 6,  φ₃ → 7" in view.details.toPlainText()
     user.tab("Model")
     red, green, _ = user.colour_at((0.85, 0.15))
     assert red > green + 30
@@ -60,7 +60,7 @@ def test_a_node_lights_up_its_row_and_a_cell_its_entries(user, view):
     user.click_pixel(view.canvas, (8, view.canvas.centre_of(2, 0)[1]))
     assert user.selected == {2}
 
-    for numbers, count in [("Cell", 8), ("Node", 9), ("No numbers", 1)]:
+    for numbers, count in [("Number cells", 8), ("Number nodes", 9), ("No numbers", 1)]:
         user.choose("Matrix mesh numbers", numbers)
         assert len(view.board.viewport.annotations.labels) == count
 

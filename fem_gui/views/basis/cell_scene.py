@@ -13,11 +13,10 @@ from fem_engine.elements.quadrature import Rule
 from fem_engine.mesh.sample import Sample
 from fem_engine.palette import SERIES
 from fem_engine.results.picture import Picture, picture
-from fem_gui.views.basis.choice import subscript
 from fem_gui.widgets import datasets
 from fem_gui.widgets.annotations import Label
 from fem_gui.widgets.scales import ColourScale
-from fem_gui.widgets.texts import entry_text
+from fem_gui.widgets.texts import entry_text, subscript
 from fem_gui.widgets.theme import SELECTED, colours
 from fem_gui.widgets.viewport import IN_FRONT, Viewport
 

@@ -11,11 +11,6 @@ from fem_gui.widgets.settings import Setting, setting_of
 AXIS_NAMES = ("ξ", "η", "ζ")
 
 _CELL_NAMES = {"quad": "Quadrilateral", "tetra": "Tetrahedron"}
-_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
-
-
-def subscript(number: int) -> str:
-    return str(number).translate(_SUBSCRIPTS)
 
 
 class BasisChoice:

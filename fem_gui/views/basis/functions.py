@@ -14,7 +14,7 @@ from fem_engine.mesh.sample import Sample
 from fem_engine.palette import SERIES
 from fem_engine.problem.single_cell import single_cell
 from fem_engine.results.picture import Picture, picture
-from fem_gui.views.basis.choice import AXIS_NAMES, BasisChoice, subscript
+from fem_gui.views.basis.choice import AXIS_NAMES, BasisChoice
 from fem_gui.views.curves import curve_of
 from fem_gui.views.view import Changes
 from fem_gui.widgets import datasets
@@ -25,6 +25,7 @@ from fem_gui.widgets.graph import Graph
 from fem_gui.widgets.picking import Picker
 from fem_gui.widgets.scales import ColourScale
 from fem_gui.widgets.settings import setting_of
+from fem_gui.widgets.texts import subscript
 from fem_gui.widgets.theme import SELECTED, colours
 from fem_gui.widgets.viewport import IN_FRONT, Viewport
 

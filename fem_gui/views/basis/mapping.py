@@ -15,13 +15,13 @@ from fem_engine.mesh.locate import nearest_in
 from fem_engine.mesh.validity import unmappable_cells
 from fem_engine.problem.single_cell import curved_nodes, mapping_name, single_cell, stiffness_and_mass
 from fem_gui.views.basis.cell_scene import CellScene, Overlays
-from fem_gui.views.basis.choice import AXIS_NAMES, BasisChoice, subscript
+from fem_gui.views.basis.choice import AXIS_NAMES, BasisChoice
 from fem_gui.widgets import datasets
 from fem_gui.widgets.controls import Choice, button, label, row, spinner, stack
 from fem_gui.widgets.matrix_canvas import Marks, MatrixCanvas, Shown
 from fem_gui.widgets.picking import Picker
 from fem_gui.widgets.settings import Setting, setting_of
-from fem_gui.widgets.texts import number_text
+from fem_gui.widgets.texts import number_text, subscript
 from fem_gui.widgets.theme import colours
 from fem_gui.widgets.viewport import Viewport
 

@@ -13,6 +13,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from fem_engine.elements.library import find_family
 from fem_engine.palette import SERIES
 from fem_engine.project.project import Project
 from fem_gui.document.computed import Computed
@@ -126,7 +127,8 @@ class ConvergenceView(View):
         if names and names != list(self._ticks):
             for tick in self._ticks.values():
                 tick.setParent(None)
-            self._ticks = {name: switch(name, f"Include {name}", lambda: None, on=name in names[:2]) for name in names}
+            tips = {name: f"Include {name}: {find_family(name, ()).summary}" for name in names}
+            self._ticks = {name: switch(name, tips[name], lambda: None, on=name in names[:2]) for name in names}
             for tick in self._ticks.values():
                 self._tick_row.addWidget(tick)
 

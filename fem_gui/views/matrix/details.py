@@ -8,7 +8,7 @@ from fem_engine.arrays import Array
 from fem_engine.results.algebra import Algebra
 from fem_engine.results.layouts import Layout
 from fem_gui.views.mesh_board import where_is
-from fem_gui.widgets.texts import entry_text, number_text
+from fem_gui.widgets.texts import entry_text, number_text, subscript
 
 _MOST_LISTED = 30
 
@@ -19,7 +19,7 @@ def facts(algebra: Algebra, condition: float | None) -> str:
         return "Every unknown is fixed, so no equation is left."
     parts = [
         f"{size:,} × {size:,}",
-        f"{entries:,} entries ({number_text(100 * entries / size**2, digits=3)} %)",
+        f"{entries:,} {'entry' if entries == 1 else 'entries'} ({number_text(100 * entries / size**2, digits=3)} %)",
         f"bandwidth {algebra.bandwidth:,}",
         "symmetric" if algebra.is_symmetric else "not symmetric",
     ]
@@ -68,8 +68,9 @@ def about_entry(algebra: Algebra, test: int, trial: int) -> str:
 
 
 def about_cell(algebra: Algebra, cell: int, unknowns: Array) -> str:
-    pairs = ",  ".join(f"{local} → {unknown}" for local, unknown in enumerate(unknowns, start=1))
-    text = f"Cell {cell} adds its element matrix, on the right, to the marked entries.\n\nLocal to global:  {pairs}"
+    pairs = ",  ".join(f"φ{subscript(local)} → {unknown}" for local, unknown in enumerate(unknowns, start=1))
+    text = f"Cell {cell} adds its element matrix, on the right, to the marked entries."
+    text += f"\n\nIts functions, and the unknowns that they belong to:\n{pairs}"
     has_boundary_terms = any(cell in over.cells for over, _ in algebra.problem.boundaries.integrals)
     return text + "\n\nThe Neumann and Robin terms on its sides are included." * has_boundary_terms
 

@@ -23,7 +23,7 @@ from fem_gui.widgets.texts import number_text
 from fem_gui.widgets.theme import SELECTED, as_rgb, colours
 from fem_gui.widgets.viewport import IN_FRONT, Viewport
 
-_MOST_PINS, _POINTS_ON_A_LINE = 30, 60
+_MOST_PINS, _MOST_OUTLINED, _POINTS_ON_A_LINE = 30, 3, 60
 _PIN, _RIM = "#ffffff", "#15181c"
 
 
@@ -80,7 +80,8 @@ def mark_scene(viewport: Viewport, scene: FieldScene, document: Document, frame:
 def _mark_boundaries(viewport: Viewport, scene: FieldScene, document: Document, frame: Frame) -> None:
     """Those that are selected, or that the selected output is taken over."""
     mesh, selection, rim = frame.mesh, document.selection, None
-    names = selection.items if selection.kind == "boundary" else ()
+    # More would hide the solution.
+    names = selection.items if selection.kind == "boundary" and len(selection.items) <= _MOST_OUTLINED else ()
     if selection.kind == "output":
         names = as_names(getattr(document.project.output[selection.items[0]], "boundary", None))
     if mesh.dim > 1 and (groups := [mesh.boundaries[name] for name in names if name in mesh.boundaries]):

@@ -1,5 +1,6 @@
 """The picture of a result, kept in step with the controls and the frame."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -8,13 +9,14 @@ from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QStackedWidget
 
 from fem_engine.arrays import Array
+from fem_engine.errors import HatfieldError
 from fem_engine.expressions.tree import Variable
 from fem_engine.mesh.mesh import Mesh
 from fem_engine.palette import SERIES
-from fem_engine.project.studies import Eigen
+from fem_engine.project.studies import Eigen, Steady
 from fem_engine.results.frame import Frame
 from fem_engine.results.picture import Picture
-from fem_engine.results.plots import magnification
+from fem_engine.results.plots import magnification, picture_of
 from fem_engine.results.result import Result
 from fem_gui.document.computed import Computed
 from fem_gui.document.request import Request
@@ -36,6 +38,10 @@ from fem_gui.widgets.texts import number_text, titled
 from fem_gui.widgets.theme import colours
 from fem_gui.widgets.viewport import Viewport
 
+_NOTHING_DRIVES = (
+    "The solution is zero, because nothing drives it. Give it a source or a boundary value, or for its free vibrations "
+    "choose Modes under Study."
+)
 _MOST_DOTS, _MANY_CELLS = 400, 300_000
 
 
@@ -102,6 +108,12 @@ class SolutionView(View):
             self._banner.say("warning", "This solution is out of date: the model has changed.", "Solve", computed.solve)
         elif error:
             self._banner.say("error", f"This cannot be drawn. {error.message}")
+        elif (
+            computed.result
+            and isinstance(self.document.project.study, Steady)
+            and not computed.result.field.values.any()
+        ):
+            self._banner.say("note", _NOTHING_DRIVES)
         else:
             self._banner.hide()
 
@@ -134,8 +146,10 @@ class SolutionView(View):
                 return
         if self._changes("marks", self._scene, look, colours(), marks):
             mark_scene(self.viewport, self._scene, self.document, frame)
-            moved = f"Displacements × {number_text(stretch)}" * (stretch not in (0, 1))
-            captions = result.run.captions[drawing.wish.frame], "About the axis x = 0" * mesh.is_revolved, moved
+            moved = f"Displacements × {number_text(stretch)}" * (stretch not in (0, 1) and not frame.eigenvalues)
+            solved = result.problem.project
+            swept = f"{solved.sweep.parameter} = {solved.parameters[solved.sweep.parameter]}" if solved.sweep else ""
+            captions = swept, result.run.captions[drawing.wish.frame], "About the axis x = 0" * mesh.is_revolved, moved
             self.viewport.annotations.caption = ".  ".join(filter(None, captions))
             self.viewport.padding = (70, 70) if stretch else (30, 30)
             self.viewport.redraw()
@@ -165,7 +179,10 @@ class SolutionView(View):
         self._measuring.shown = Shown(frame, drawing, None)
         self._pages.setCurrentWidget(self.graph)
         self.graph.start(f"x ({mesh.unit})", scale.title)
-        self.graph.curve(x, values, SERIES[0], 2.5, connect="finite")
+        exact = _exact_curve(drawing, frame)
+        self.graph.curve(x, values, SERIES[0], 2.5, connect="finite", name=exact and "computed")
+        if exact:
+            self.graph.curve(*exact, colours().ink, 1.2, dashed=True, connect="finite", name="exact")
         if look.mesh and len(mesh.vertices) <= _MOST_DOTS:
             at_vertex = np.abs(x[:, None] - mesh.points[mesh.vertices, 0]).min(axis=1) <= mesh.rounding
             self.graph.dots(x[at_vertex], values[at_vertex], colours().ink)
@@ -176,6 +193,20 @@ class SolutionView(View):
     def _fit(self) -> None:
         self.viewport.fit()
         self.graph.autoRange()
+
+
+def _exact_curve(drawing: Drawing, frame: Frame) -> tuple[Array, Array] | None:
+    materials, mesh = frame.problem.domain.materials, frame.mesh
+    if (
+        drawing.plot.expression != Variable("u")
+        or frame.eigenvalues
+        or mesh.cell_count > _MOST_DOTS
+        or any(own.exact is None for own in materials)
+    ):
+        return None
+    with suppress(HatfieldError):
+        return curve_of(picture_of(frame, Variable("u") - Variable("error"), mesh.everything))
+    return None
 
 
 def _is_hidden_inside(drawing: Drawing) -> bool:
