@@ -50,7 +50,8 @@ def jumps(space: Space, given: list[Given]) -> Array:
     space = space if space.is_conforming else Space.on(mesh, FAMILIES["P1"])
     later, earlier = (given_values(space, own, 0.0) for own in (winning, winning[::-1]))
     differs = np.abs(later.values - earlier.values) > _JUMP * np.ptp(later.values) + 1e-9 * np.abs(later.values).max()
-    return space.positions[later.unknowns[differs]] if differs.any() else mesh.points[:0]
+    # Sorted, so that a message names the same point however the unknowns are numbered.
+    return np.unique(space.positions[later.unknowns[differs]], axis=0) if differs.any() else mesh.points[:0]
 
 
 def _facets_of(mesh: Mesh, sides: Selection) -> Array:
