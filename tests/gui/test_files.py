@@ -99,6 +99,12 @@ def test_a_program_that_is_killed_while_saving_loses_nothing(user, tmp_path):
     assert path.read_text() == sample.read_text()
     with user.answering("Cancel"):
         assert not user.window.files.offer_recovery()
+    (copy,) = tmp_path.rglob("recovery/*.json")
+    kept = copy.read_bytes()
+    with user.answering("Discard"):
+        assert not user.window.files.offer_recovery()
+    assert not copy.exists()
+    copy.write_bytes(kept)
     with user.answering("Open") as said:
         assert user.window.files.offer_recovery()
     assert "format-1.toml" in said[0] and user.window.isWindowModified()

@@ -31,7 +31,7 @@ from fem_gui.widgets.viewport import IN_FRONT, Viewport
 
 _MODES = {"One": "The function whose node you click", "All": "Every function, side by side", "Sum": "Their sum"}
 _LATEX_AXES = (r"\xi", r"\eta", r"\zeta")
-_SPACING = (1.45, 1.3)
+_SPACING = (1.55, 1.3)
 
 
 def describe_dof(element: Element, function: int) -> str:
@@ -203,9 +203,9 @@ class FunctionsPage(QWidget):
         if count == 1:
             labels = [Label(node, str(n), towards=(1, 1)) for n, node in enumerate(nodes, start=1)]
         else:
-            corner = np.array([0.5, 0.5, bounds[0, 2]])
+            in_front = np.array([0.5, -0.05, bounds[0, 2] / 2])
             labels = [
-                Label(corner, f"φ{subscript(n)}", spread=(x + 0.42, y - 0.12))
+                Label(in_front, f"φ{subscript(n)}", towards=(-1, 1), spread=(x, y))
                 for n, (x, y) in enumerate(self._spreads, start=1)
             ]
         viewport.annotations.labels = labels
