@@ -1,4 +1,4 @@
-"""The array type of the engine, and the decorator for its few compiled loops."""
+"""The array type of the engine, two conversions of it, and the decorator for its few compiled loops."""
 
 import os
 from collections.abc import Callable
@@ -15,6 +15,11 @@ COMPILING = "Compiling, once for this install"
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
+
+
+def in_space(points: Array) -> Array:
+    """[..., axis] with three axes."""
+    return np.pad(np.asarray(points, dtype=float), [(0, 0)] * (np.ndim(points) - 1) + [(0, 3 - np.shape(points)[-1])])
 
 
 def unsigned(indices: Array) -> Array:

@@ -5,18 +5,19 @@ from pathlib import Path
 
 import numpy as np
 
-from fem_engine.arrays import Array
+from fem_engine.arrays import Array, in_space
 from fem_engine.elements.library import CELL_TYPES, cell_type
 from fem_engine.elements.subdivision import indices_among
 from fem_engine.files import replacing
-from fem_engine.formats import vtu
+from fem_engine.formats import vtu_writing
 from fem_engine.formats.gmsh import TO_VTK_ORDER, TYPES
 from fem_engine.formats.importing.contents import Elements
 from fem_engine.mesh.mesh import Mesh
 
 
 def write_mesh(path: Path, mesh: Mesh) -> None:
-    (_write_gmsh if path.suffix.lower() == ".msh" else vtu.write_groups)(path, mesh.points, list(_batches(mesh)))
+    write = _write_gmsh if path.suffix.lower() == ".msh" else vtu_writing.write_groups
+    write(path, mesh.points, list(_batches(mesh)))
 
 
 def _batches(mesh: Mesh) -> Iterator[Elements]:
@@ -69,8 +70,7 @@ def _write_gmsh(path: Path, points: Array, batches: Sequence[Elements]) -> None:
             plain = " ".join(name.replace('"', "'").splitlines())
             file.write(f'{dim} {tag} "{plain}"\n')
         file.write(f"$EndPhysicalNames\n$Nodes\n{len(points)}\n")
-        in_space = np.pad(points, [(0, 0), (0, 3 - points.shape[1])])
-        np.savetxt(file, np.column_stack([1 + np.arange(len(points)), in_space]), "%d %.17g %.17g %.17g")
+        np.savetxt(file, np.column_stack([1 + np.arange(len(points)), in_space(points)]), "%d %.17g %.17g %.17g")
         file.write(f"$EndNodes\n$Elements\n{sum(map(len, tables))}\n")
         for table, first in zip(tables, np.cumsum([1, *map(len, tables)]), strict=False):
             np.savetxt(file, np.column_stack([first + np.arange(len(table)), table]), "%d")

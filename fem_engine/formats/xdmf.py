@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element as Tag
 import numpy as np
 import scipy
 
-from fem_engine.arrays import Array, kernel
+from fem_engine.arrays import Array, in_space, kernel
 from fem_engine.errors import InputError
 from fem_engine.files import beside, read_bytes
 from fem_engine.formats.importing import hdf
@@ -122,7 +122,7 @@ def _points(path: Path, geometry: Tag) -> Array:
     if kind not in ("X", "XY", "XYZ", "X_Y", "X_Y_Z"):
         raise InputError("It holds a structured grid. Save it from ParaView as VTU.")
     points = np.column_stack([own.ravel() for own in arrays]) if "_" in kind else arrays[0].reshape(-1, len(kind))
-    return np.pad(points, [(0, 0), (0, 3 - points.shape[1])])
+    return in_space(points)
 
 
 def _topology(tag: Tag) -> str | None:

@@ -19,6 +19,7 @@ from fem_engine.geometry import formula, grids, mesher, solids
 from fem_engine.geometry.figures import Figure, figures_of
 from fem_engine.geometry.layers import layered
 from fem_engine.geometry.session import gmsh_session
+from fem_engine.geometry.shells import from_shells
 from fem_engine.geometry.sides import mesh_alike, moved_onto, periodic_pairs
 from fem_engine.limits import check_cell_count, check_refined_count
 from fem_engine.mesh.build import Draft
@@ -142,9 +143,7 @@ class _Drawn:
             raise InputError(
                 "An STL surface cannot be combined with other shapes. Use STEP, or remove them.", self._surface.location
             )
-        self.body = (
-            solids.from_shells(gmsh, self._surface) if self._surface else solids.combine(gmsh, figures, combined)
-        )
+        self.body = from_shells(gmsh, self._surface) if self._surface else solids.combine(gmsh, figures, combined)
         self._height, self._angle = self._sweep()
         self._is_layered = self.body.dim == 2 and cell.name == "hexahedron"
         if self.body.dim == 2 and cell.name == "tetra":

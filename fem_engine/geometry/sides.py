@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fem_engine.arrays import Array
+from fem_engine.arrays import Array, in_space
 from fem_engine.description import as_names
 from fem_engine.geometry.solids import Body
 from fem_engine.mesh.mesh import Mesh
@@ -48,7 +48,7 @@ def mesh_alike(gmsh: Any, body: Body, pairs: Sequence[Pair]) -> None:
 def moved_onto(gmsh: Any, body: Body, mesh: Mesh, is_new: Array) -> Mesh:
     """With the new nodes of curved sides on the true shape. One on an edge is moved onto each of its sides in turn."""
     (block,), dim = mesh.blocks, body.dim - 1
-    points, nodes = np.pad(mesh.points, [(0, 0), (0, 3 - mesh.points.shape[1])]), {}
+    points, nodes = in_space(mesh.points), {}
     touches, is_curved = np.zeros(len(points), dtype=int), np.zeros(len(points), dtype=bool)
     for name in mesh.boundaries.keys() & body.sides.keys():
         sides = mesh.one_side(mesh.boundaries[name])

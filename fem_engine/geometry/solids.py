@@ -9,7 +9,6 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
-import scipy
 
 from fem_engine.errors import InputError
 from fem_engine.files import read_bytes
@@ -18,7 +17,6 @@ from fem_engine.geometry import formula
 from fem_engine.geometry.curves import Curve, Loop
 from fem_engine.geometry.figures import Figure
 from fem_engine.geometry.grids import bounds, planes
-from fem_engine.mesh.patches import SHARP_DEGREES
 
 _STEP_UNITS = {"m": "M", "cm": "CM", "mm": "MM", "um": "UM", "in": "INCH", "ft": "FT"}
 # OpenCASCADE merges points that are closer than 1e-7, whatever the unit.
@@ -233,34 +231,3 @@ def _add_step(gmsh: Any, figure: Figure, body: Body) -> None:
         body.regions[f"{figure.name}.solid{number}"].append(solid)
     for number, face in enumerate(dict.fromkeys(face for solid in solids for face in _faces(gmsh, solid)), start=1):
         body.sides[f"{figure.name}.side{number}"].append(face)
-
-
-def from_shells(gmsh: Any, figure: Figure) -> Body:
-    """An STL surface, split at its sharp edges into sides that can be meshed afresh."""
-    try:
-        return _from_shells(gmsh, figure, cuts_smooth_sides=False)
-    except Exception:  # A side with no edge, such as a ball's, must be cut before it can be flattened.
-        gmsh.clear()
-        return _from_shells(gmsh, figure, cuts_smooth_sides=True)
-
-
-def _from_shells(gmsh: Any, figure: Figure, cuts_smooth_sides: bool) -> Body:
-    model, shells, body = gmsh.model, figure.values["shells"], Body(3)
-    surface = model.addDiscreteEntity(2)
-    model.mesh.addNodes(2, surface, 1 + np.arange(len(shells.points)), shells.points.ravel())
-    model.mesh.addElementsByType(surface, 2, [], 1 + shells.triangles.ravel())
-    model.mesh.classifySurfaces(np.radians(SHARP_DEGREES), True, cuts_smooth_sides, np.radians(SHARP_DEGREES))
-    faces, tree = defaultdict(list), scipy.spatial.KDTree(shells.points)
-    for number, (_, face) in enumerate(model.getEntities(2), start=1):
-        corner = model.mesh.getNode(model.mesh.getElements(2, face)[2][0][0])[0]
-        faces[shells.shell_of[tree.query(corner)[1]]].append(face)
-        body.sides[f"{figure.name}.side{number}"].append(face)
-    model.mesh.createGeometry()
-    body.pieces = [
-        model.geo.addVolume([model.geo.addSurfaceLoop(faces[shell]) for shell in own]) for own in shells.solids
-    ]
-    model.geo.synchronize()
-    body.regions[figure.name] = body.pieces
-    for number, solid in enumerate(body.pieces if len(body.pieces) > 1 else [], start=1):
-        body.regions[f"{figure.name}.solid{number}"].append(solid)
-    return body

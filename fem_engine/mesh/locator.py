@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fem_engine.arrays import Array, kernel
+from fem_engine.arrays import Array, in_space, kernel
 from fem_engine.mesh.locate import nearest_in
 from fem_engine.mesh.mesh import Mesh
 from fem_engine.mesh.sample import Sample
@@ -32,7 +32,7 @@ class Locator:
 
         The samples' positions say which points they are.
         """
-        mesh, points = self._mesh, np.pad(points, [(0, 0), (0, 3 - points.shape[1])])
+        mesh, points = self._mesh, in_space(points)
         bins = np.ravel_multi_index(((points - self._low) / self._step).astype(int).T, self._counts, mode="clip")
         counts = self._starts[bins + 1] - self._starts[bins]
         owners = np.repeat(np.arange(len(points)), counts)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fem_engine.arrays import Array
+from fem_engine.arrays import Array, in_space
 from fem_engine.description import Description, Quantity
 from fem_engine.errors import InputError, Location, point_text
 from fem_engine.expressions.scope import SPACE_TIME, Scope
@@ -62,7 +62,7 @@ class Reader:
         """With three coordinates."""
         items = typed if isinstance(typed, tuple) else (typed,)
         given = [self.scope.number(item, (*location, axis)) for axis, item in enumerate(items)]
-        point = np.pad(self.mesh.bounds[0], (0, 3 - self.mesh.points.shape[1]))
+        point = in_space(self.mesh.bounds[0])
         point[self._axes_for(len(given), location)] = given
         return point
 

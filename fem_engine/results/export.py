@@ -11,7 +11,7 @@ from fem_engine.arrays import Array
 from fem_engine.errors import InputError
 from fem_engine.expressions.tree import AXES
 from fem_engine.files import write_text
-from fem_engine.formats import vtu
+from fem_engine.formats import vtu_writing
 from fem_engine.formats.writing import write_mesh
 from fem_engine.progress import report
 from fem_engine.project.script import write_script
@@ -49,7 +49,7 @@ def _write_field(path: Path, frame: Frame) -> dict[str, Array]:
             [values.pop(stem + axis) for axis in AXES]
         )
     if len(points):
-        vtu.write(path, points, cells, values)
+        vtu_writing.write(path, points, cells, values)
     return values
 
 
@@ -67,7 +67,7 @@ def _write_pieces(path: Path, frame: Frame) -> None:
     with team.together():
         fields = _write_field(_folder_for(path) / f"{team.rank}.vtu", frame)
     names = [f"{path.stem}/{rank}.vtu" for rank in (np.unique(team.owners) if team.owners is not None else [0])]
-    team.from_first(lambda: vtu.write_index(path, names, fields))
+    team.from_first(lambda: vtu_writing.write_index(path, names, fields))
 
 
 def _write_series(asked: _Asked) -> None:
@@ -80,7 +80,7 @@ def _write_series(asked: _Asked) -> None:
         name = f"{folder.name}/{index:04d}.{suffix}"
         write(folder.parent / name, frame)
         files[name] = frame.field.time if isinstance(result.problem.project.study, Transient) else index + 1
-    team.from_first(lambda: vtu.write_collection(asked.path, files))
+    team.from_first(lambda: vtu_writing.write_collection(asked.path, files))
 
 
 def _write_nodes(asked: _Asked) -> None:

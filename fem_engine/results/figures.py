@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fem_engine.arrays import Array
+from fem_engine.arrays import Array, in_space
 from fem_engine.errors import InputError
 from fem_engine.files import replacing
 from fem_engine.mesh.mesh import Mesh
@@ -180,7 +180,7 @@ def _pieces(axes: Any, mesh: Mesh, drawn: Picture, paints: Array, margin: float 
     """`paints` is RGB for each piece. In space they are lit, and drawn from the back to the front."""
     from matplotlib.collections import PolyCollection
 
-    points, in_space = _projected(mesh, drawn.points), mesh.points.shape[1] == 3
+    points, is_3d = _projected(mesh, drawn.points), mesh.points.shape[1] == 3
     widest = max(corners.shape[1] for corners in drawn.pieces.values())
     shapes = points[np.vstack([np.pad(c, [(0, 0), (0, widest - c.shape[1])], "edge") for c in drawn.pieces.values()])]
     if widest == 1:
@@ -190,15 +190,15 @@ def _pieces(axes: Any, mesh: Mesh, drawn: Picture, paints: Array, margin: float 
     else:
         normals = np.cross(shapes[:, 1] - shapes[:, 0], shapes[:, 2] - shapes[:, 0])
         facing = np.abs(normals @ [0.2, 0.5, 0.84]) / np.maximum(np.linalg.norm(normals, axis=1), 1e-300)
-        order, lit = np.argsort(shapes[..., 2].mean(axis=1)), paints * (0.6 + 0.4 * facing[:, None] if in_space else 1)
+        order, lit = np.argsort(shapes[..., 2].mean(axis=1)), paints * (0.6 + 0.4 * facing[:, None] if is_3d else 1)
         axes.add_collection(
             PolyCollection(shapes[order, :, :2], facecolors=lit[order], edgecolors=edges, linewidths=0.3)
         )
-    bounds = np.pad(mesh.bounds, [(0, 0), (0, 3 - mesh.points.shape[1])])
+    bounds = in_space(mesh.bounds)
     box = _projected(mesh, np.stack(np.meshgrid(*bounds.T), axis=-1).reshape(-1, 3))
     low, high = box.min(axis=0) - margin - 0.03 * mesh.extent, box.max(axis=0) + margin + 0.03 * mesh.extent
     axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
     _name_axes(axes, f"x ({mesh.unit})", f"y ({mesh.unit})")
     axes.yaxis.set_visible(mesh.points.shape[1] > 1)
-    if in_space:
+    if is_3d:
         axes.set_axis_off()

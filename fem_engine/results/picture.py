@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from fem_engine.arrays import Array
+from fem_engine.arrays import Array, in_space
 from fem_engine.elements.cells import Cell
 from fem_engine.elements.subdivision import indices_among, subcells
 from fem_engine.mesh.mesh import Mesh, Selection
@@ -60,7 +60,7 @@ def picture(
         assert sample.positions is not None
         cell = sample.block.cell
         shape = cell if sample.side is None else cell.entity_cell(cell.dim - 1)
-        x = np.pad(np.moveaxis(sample.x, 0, -1), [(0, 0), (0, 0), (0, 3 - len(sample.x))])
+        x = in_space(np.moveaxis(sample.x, 0, -1))
         here = evaluate(sample) if evaluate else np.zeros(sample.size)
         if shared:
             numbers = sample.block.nodes[sample.rows][:, indices_among(sample.reference[0], cell.corners)]

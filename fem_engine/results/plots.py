@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fem_engine.arrays import Array
+from fem_engine.arrays import Array, in_space
 from fem_engine.elements.subdivision import subcells
 from fem_engine.expressions.tree import AXES, ZERO, Expression, Variable
 from fem_engine.forms import OPERANDS, Operand
@@ -79,7 +79,7 @@ def picture_of(frame: Frame, expression: Expression, over: Selection, is_smooth:
 
     drawn = picture(frame.mesh, over, divisions_for(frame.mesh, over, is_linear), evaluate, continuous)
     assert drawn.values is not None
-    shifts = np.pad(drawn.values[:, 1:], [(0, 0), (0, 3 - len(moves))]) / frame.mesh.metres_per_unit if moves else None
+    shifts = in_space(drawn.values[:, 1:]) / frame.mesh.metres_per_unit if moves else None
     return replace(
         drawn, owners=over.cells[drawn.owners], values=np.ascontiguousarray(drawn.values[:, 0]), shifts=shifts
     )
@@ -143,4 +143,4 @@ def flux_arrows(frame: Frame) -> Arrows:
     steps = (places - mesh.bounds[0]) / np.maximum(spans, mesh.rounding) * np.maximum(np.round(spans / spacing), 1)
     order = np.argsort(np.linalg.norm(steps % 1 - 0.5, axis=1))
     chosen = order[np.unique(np.floor(steps[order]), axis=0, return_index=True)[1]]
-    return Arrows(np.pad(places[chosen], [(0, 0), (0, 3 - places.shape[1])]), np.vstack(vectors)[chosen], spacing)
+    return Arrows(in_space(places[chosen]), np.vstack(vectors)[chosen], spacing)

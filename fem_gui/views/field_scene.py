@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fem_engine.arrays import Array
+from fem_engine.arrays import Array, in_space
 from fem_engine.mesh.mesh import Mesh
 from fem_engine.results.picture import Picture
 from fem_engine.results.plots import Arrows
@@ -93,7 +93,7 @@ class FieldScene:
         viewport.clear()
         points, bounds = (
             np.asarray(self._surface.points) if self._stretch else picture.points,
-            datasets.in_space(mesh.bounds),
+            in_space(mesh.bounds),
         )
         if look.style == "Height":
             points, bounds = self.lifted(points, picture.values), self.lifted(bounds, np.array([scale.low, scale.high]))

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from fem_engine.arrays import Array
+from fem_engine.arrays import Array, in_space
 from fem_engine.assembly.space import Space
 from fem_engine.errors import point_text
 from fem_engine.mesh.mesh import Selection
@@ -64,10 +64,10 @@ class MeshBoard:
 
     def show(self, model: Model, space: Space, fixed: Array = _NONE, headroom: float = 0) -> None:
         """With `headroom`, there is room for a function to rise so far above a flat mesh."""
-        self._space, self._positions = space, datasets.in_space(space.positions)
+        self._space, self._positions = space, in_space(space.positions)
         viewport, mesh, theme = self.viewport, space.mesh, colours()
         viewport.clear()
-        bounds, axes = datasets.in_space(mesh.bounds), mesh.points.shape[1]
+        bounds, axes = in_space(mesh.bounds), mesh.points.shape[1]
         if headroom:
             bounds[:, axes] = -headroom * (0.3 if space.is_conforming else 1), headroom
         viewport.frame(
@@ -159,7 +159,7 @@ class MeshBoard:
             labels += self._cell_labels(mesh.everything.cells, colours().faint)
         elif kind == "node" and len(mesh.points) <= _MOST_NUMBERS:
             used = np.unique(np.concatenate([block.nodes.ravel() for block in mesh.blocks]))
-            labels += [Label(datasets.in_space(mesh.points[n]), str(n), towards=(1, -1)) for n in used]
+            labels += [Label(in_space(mesh.points[n]), str(n), towards=(1, -1)) for n in used]
         elif kind == "unknown" and self._space.size <= _MOST_NUMBERS:
             together = np.arange(self._space.size).reshape(-1, self._space.components)
             labels += [Label(self._positions[own[0]], ", ".join(map(str, own)), towards=(1, -1)) for own in together]
@@ -168,5 +168,5 @@ class MeshBoard:
 
     def _cell_labels(self, cells: Array, colour: str, prefix: str = "") -> list[Label]:
         assert self._space
-        places, below = datasets.in_space(centres(self._space.mesh, Selection(cells))), int(self._space.mesh.dim == 1)
+        places, below = in_space(centres(self._space.mesh, Selection(cells))), int(self._space.mesh.dim == 1)
         return [Label(place, f"{prefix}{cell}", colour, (0, below)) for cell, place in zip(cells, places, strict=True)]

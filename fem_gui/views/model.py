@@ -7,7 +7,7 @@ from PySide6.QtCore import QPoint
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QMenu
 
-from fem_engine.arrays import Array
+from fem_engine.arrays import Array, in_space
 from fem_engine.errors import InputError
 from fem_engine.mesh.mesh import Mesh
 from fem_engine.physics.library import CONDITIONS, colour_of, words_for
@@ -20,7 +20,6 @@ from fem_gui.views.model_scene import ModelScene
 from fem_gui.views.view import Changes, View, coordinates_text, rounded_point, rulers_for
 from fem_gui.widgets import datasets
 from fem_gui.widgets.controls import Segments, button, label, row, stack, switch, tool
-from fem_gui.widgets.datasets import in_space
 from fem_gui.widgets.theme import HOVERED, SELECTED, as_rgb, colours
 from fem_gui.widgets.viewport import IN_FRONT, Viewport
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fem_engine.arrays import Array
+from fem_engine.arrays import Array, in_space
 from fem_engine.mesh.mesh import Mesh, Selection
 from fem_engine.mesh.sample import at_centres, centres, samples
 from fem_engine.results.picture import Picture, divisions_for, picture
@@ -122,7 +122,7 @@ class ModelScene:
 
     def within(self, low: Array, high: Array, prefers_regions: bool) -> Picked:
         """The boundaries or regions whose every corner lies in a box on the screen."""
-        mesh, pixels = self.mesh, self._viewport.camera.to_screen(datasets.in_space(self.mesh.points))
+        mesh, pixels = self.mesh, self._viewport.camera.to_screen(in_space(self.mesh.points))
         is_inside: Any = ((pixels >= low) & (pixels <= high)).all(axis=1)
         if prefers_regions:
             covered = np.concatenate([is_inside[block.corners].all(axis=1) for block in mesh.blocks])
@@ -159,9 +159,9 @@ def _label(mesh: Mesh, name: str, facets: Array) -> Label:
     middle = facets[[np.linalg.norm(places - places.mean(axis=0), axis=1).argmin()]]
     (sample,) = samples(mesh, mesh.one_side(middle), at_centres)
     with np.errstate(all="ignore"):
-        normal = np.nan_to_num(datasets.in_space(sample.normals[:, 0, 0]))
+        normal = np.nan_to_num(in_space(sample.normals[:, 0, 0]))
     towards = (0, -1) if mesh.points.shape[1] == 1 else (normal[0], -normal[1])
     if mesh.dim == 2 and mesh.facet_cells[middle[0], 1] >= 0:
         # Beside a side that lies inside, it could be taken for the next one's.
         towards = (0, 0)
-    return Label(datasets.in_space(sample.x[:, 0, 0]), name, towards=towards)
+    return Label(in_space(sample.x[:, 0, 0]), name, towards=towards)

@@ -10,7 +10,7 @@ from vtkmodules.util.numpy_support import numpy_to_vtk
 from vtkmodules.vtkCommonCore import VTK_TYPE_INT32
 from vtkmodules.vtkFiltersCore import vtkExtractCells
 
-from fem_engine.arrays import Array
+from fem_engine.arrays import Array, in_space
 from fem_engine.results.picture import Picture
 
 VALUES, OWNERS, PIECES = "values", "owners", "pieces"
@@ -83,11 +83,6 @@ def outlines_of(picture: Picture, points: Array | None = None) -> Any:
 
 def dots(points: Array) -> Any:
     return pyvista.PolyData(in_space(points))
-
-
-def in_space(points: Array) -> Array:
-    """[..., axis] with three axes."""
-    return np.pad(np.asarray(points, dtype=float), [(0, 0)] * (np.ndim(points) - 1) + [(0, 3 - np.shape(points)[-1])])
 
 
 def creases_of(surface: Any) -> Any:

@@ -18,7 +18,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QWidget
 
-from fem_engine.arrays import Array
+from fem_engine.arrays import Array, in_space
 from fem_gui.widgets.annotations import Annotations, paint_tag
 from fem_gui.widgets.camera import Camera
 from fem_gui.widgets.scales import round_step
@@ -104,7 +104,7 @@ class Paper(QWidget):
 
     def keep_in_view(self, bounds: Array, refit: bool = False) -> None:
         """The paper stays put under the hand. It moves only when the drawing has left it or become too small."""
-        old, self.annotations.bounds = self.annotations.bounds, np.pad(bounds, [(0, 0), (0, 3 - bounds.shape[1])])
+        old, self.annotations.bounds = self.annotations.bounds, in_space(bounds)
         is_typed = not self.hasFocus() and not np.array_equal(old, self.annotations.bounds)
         pixels = self.camera.to_screen(self.annotations.bounds)
         is_lost = np.ptp(pixels, axis=0).max() < (self.height() / 3 if is_typed else 40) or not all(
@@ -124,7 +124,7 @@ class Paper(QWidget):
 
     def pixels(self, points: Array) -> Array:
         points = np.asarray(points, dtype=float)
-        return self.camera.to_screen(np.pad(points, [(0, 0)] * (points.ndim - 1) + [(0, 3 - points.shape[-1])]))
+        return self.camera.to_screen(in_space(points))
 
     def polygon(self, points: Array) -> QPolygonF:
         return QPolygonF([QPointF(x, y) for x, y in self.pixels(points).clip(-1e6, 1e6).tolist()])

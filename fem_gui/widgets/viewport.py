@@ -9,11 +9,11 @@ from PySide6.QtGui import QColor, QImage, QKeyEvent, QMouseEvent, QPainter, QPai
 from PySide6.QtWidgets import QWidget
 from pyvistaqt import QtInteractor
 
-from fem_engine.arrays import Array
+from fem_engine.arrays import Array, in_space
 from fem_gui.widgets.annotations import Annotations, paint_tag
 from fem_gui.widgets.camera import FROM_ABOVE, OBLIQUE, Camera
 from fem_gui.widgets.controls import described
-from fem_gui.widgets.datasets import VALUES, in_space
+from fem_gui.widgets.datasets import VALUES
 from fem_gui.widgets.scales import ColourScale
 from fem_gui.widgets.theme import SELECTED, colours
 

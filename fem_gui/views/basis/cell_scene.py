@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fem_engine.arrays import Array
+from fem_engine.arrays import Array, in_space
 from fem_engine.assembly.space import Space
 from fem_engine.elements.cells import Cell
 from fem_engine.elements.library import lagrange
@@ -47,7 +47,7 @@ class CellScene:
         return Sample(space.mesh, space.mesh.blocks[0], np.array([0]), points.reshape(1, -1, self._cell.dim))
 
     def _mapped(self, points: Array) -> Array:
-        return datasets.in_space(self._sample(self._space, points).x[:, 0].T)
+        return in_space(self._sample(self._space, points).x[:, 0].T)
 
     def _determinants(self, points: Array) -> Array:
         return np.broadcast_to(self._sample(self._real, points).determinant[0], points.size // self._cell.dim)
@@ -82,7 +82,7 @@ class CellScene:
         nodes = self._mapped(self._space.elements[0].nodes)
         viewport.put("nodes", datasets.dots(nodes), theme.ink, IN_FRONT - 2, width=7)
         viewport.put("chosen", datasets.dots(nodes[[overlays.function]]), SELECTED, IN_FRONT - 1, width=11)
-        viewport.annotations.handles = datasets.in_space(mesh.points) if self._is_real else None
+        viewport.annotations.handles = in_space(mesh.points) if self._is_real else None
         if overlays.rule:
             self._draw_rule(overlays.rule)
         viewport.redraw()

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
-from fem_engine.arrays import Array
+from fem_engine.arrays import Array, in_space
 from fem_engine.elements.element import Element
 from fem_engine.mesh.sample import Sample
 from fem_engine.palette import SERIES
@@ -161,7 +161,7 @@ class FunctionsPage(QWidget):
             spread = np.repeat(self._spreads, [part.n_points * bool(part.n_cells) for part in parts], axis=0)
             viewport.put(name, datasets.joined(parts), paint, spread=spread, **style)
 
-        nodes, count = datasets.in_space(element.nodes), len(pictures)
+        nodes, count = in_space(element.nodes), len(pictures)
         if is_solid:
             solids = [datasets.pieces_of(drawn) for drawn in pictures]
             put(

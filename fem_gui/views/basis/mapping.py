@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
-from fem_engine.arrays import Array
+from fem_engine.arrays import Array, in_space
 from fem_engine.assembly.assemble import Quadrature
 from fem_engine.assembly.space import Space
 from fem_engine.elements.library import lagrange
@@ -148,7 +148,7 @@ class MappingPage(QWidget):
 
     def _drag(self, pixel: Array) -> None:
         camera, node = self.real.camera, self.nodes[self._held]
-        start = datasets.in_space(node)
+        start = in_space(node)
         moved = start + camera.to_world(pixel) - camera.to_world(camera.to_screen(start))
         target = np.round(moved[: len(node)] / _SNAP) * _SNAP
         if self._held < len(self._corners):
@@ -165,7 +165,7 @@ class MappingPage(QWidget):
             self._choice.pick(hit.owner)
         elif not len(unmappable_cells(space.mesh)):
             camera, mesh = viewport.camera, space.mesh
-            middle = datasets.in_space(mesh.points.mean(axis=0))
+            middle = in_space(mesh.points.mean(axis=0))
             point = middle + camera.to_world(pixel) - camera.to_world(camera.to_screen(middle))
             self._probe = nearest_in(mesh, mesh.blocks[0], np.array([0]), point[: mesh.dim]).reference[0, 0]
             self._paint.choose("probe")
