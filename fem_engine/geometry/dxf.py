@@ -19,7 +19,7 @@ from fem_engine.units import METRES_PER
 
 # Ends closer than the first share of the drawing's size are one point. Loose ones are joined up to the second.
 _SAME_POINT, _WIDEST_GAP = 1e-7, 2e-3
-_MOST_CURVES, _DEEPEST_BLOCK = 20_000, 8
+_MOST_CURVES, _DEEPEST_BLOCK, _SAMPLES = 20_000, 8, 129
 _GUIDE_LINES = ("CENTER", "DASH", "HIDDEN", "PHANTOM", "DOT")
 
 
@@ -35,9 +35,11 @@ def read(path: Path, unit: str) -> tuple[list[Loop], list[str]]:
         lines = BytesIO(b"\n".join(line.rstrip() for line in content.splitlines()))
         drawing = ezdxf.readfile(path) if is_binary else recover.read(lines)[0]
         scale = units.conversion_factor(drawing.units, units.M) / METRES_PER[unit] if drawing.units else 1.0
-        found = []
+        found, is_flat = [], True
         for curve in _curves(drawing.modelspace(), drawing, depth=0):
-            found.append(curve._replace(points=curve.points * scale))
+            found.append(curve._replace(points=curve.points[:, :2] * scale))
+            spans = np.ptp(curve.points, axis=0)
+            is_flat &= curve.kind == "ellipse" or spans[2] <= 1e-6 * spans.max()
             if len(found) > _MOST_CURVES:
                 raise InputError(f"It has more than {_MOST_CURVES:,} curves. Export the outline alone.")
     except InputError:
@@ -47,6 +49,8 @@ def read(path: Path, unit: str) -> tuple[list[Loop], list[str]]:
     if not all(np.isfinite(curve.points).all() for curve in found):
         raise InputError("It holds a coordinate that is not a number. Export it again.")
     notes = [] if drawing.units else [f"{path.name} states no unit, so it is taken to be in {unit}."]
+    if not is_flat:
+        notes.append(f"{path.name} is not flat in the xy plane. It is taken as seen from above, which may shorten it.")
     loops = _chained(found, notes) if found else []
     if not loops:
         raise InputError("It holds no closed outline. Draw one from lines, arcs, polylines or splines.")
@@ -57,6 +61,7 @@ def read(path: Path, unit: str) -> tuple[list[Loop], list[str]]:
 
 
 def _curves(entities: Iterable[Any], drawing: Any, depth: int) -> Iterator[Curve]:
+    """With their points in space."""
     for entity in entities:
         kind = entity.dxftype()
         if kind not in ("LINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE", "LWPOLYLINE", "POLYLINE", "INSERT") or _is_guide(
@@ -69,16 +74,18 @@ def _curves(entities: Iterable[Any], drawing: Any, depth: int) -> Iterator[Curve
             for copy in entity.multi_insert() if kind == "INSERT" and entity.mcount > 1 else [entity]:
                 yield from _curves(copy.virtual_entities(), drawing, depth + 1)
         elif kind == "LINE":
-            yield Curve("line", _flat([entity.dxf.start, entity.dxf.end]))
+            yield Curve("line", _points([entity.dxf.start, entity.dxf.end]))
+        elif kind in ("CIRCLE", "ARC") and entity.ocs().uz.magnitude_xy > 1e-6:
+            # Seen from above, it is no longer round.
+            angles = entity.angles(_SAMPLES) if kind == "ARC" else np.linspace(0, 360, _SAMPLES)
+            yield from _halves(_points(entity.vertices(angles)))
         elif kind == "CIRCLE" or (kind == "ARC" and (entity.dxf.end_angle - entity.dxf.start_angle) % 360 == 0):
-            yield Curve(
-                "ellipse", np.vstack([_flat([entity.ocs().to_wcs(entity.dxf.center)]), [abs(entity.dxf.radius)] * 2])
-            )
+            yield Curve("ellipse", _points([entity.ocs().to_wcs(entity.dxf.center), [abs(entity.dxf.radius)] * 3]))
         elif kind == "ARC":
-            yield Curve("arc", _flat(entity.vertices(entity.angles(3))))
+            yield Curve("arc", _points(entity.vertices(entity.angles(3))))
         elif kind == "ELLIPSE":
             start, span = entity.dxf.start_param, entity.construction_tool().param_span
-            yield from _halves(_flat(entity.vertices(start + span * np.linspace(0, 1, 129))))
+            yield from _halves(_points(entity.vertices(start + span * np.linspace(0, 1, _SAMPLES))))
         else:
             yield from _spline(entity.construction_tool())
 
@@ -101,19 +108,19 @@ def _spline(spline: Any) -> Iterator[Curve]:
         steps = (
             np.linspace(start, end, 1 + 2 * max(8 * (end - start), 32)) if spline.degree > 1 else np.array([start, end])
         )
-        points = _flat(spline.points(np.interp(steps, np.arange(len(values)), values)))
+        points = _points(spline.points(np.interp(steps, np.arange(len(values)), values)))
         yield from _halves(points) if spline.degree > 1 else [Curve("line", points)]
 
 
 def _halves(points: Array) -> list[Curve]:
     """A curve that closes on itself needs two ends to be joined by."""
-    is_closed = np.linalg.norm(points[-1] - points[0]) <= _WIDEST_GAP * np.ptp(points, axis=0).max()
+    is_closed = np.linalg.norm((points[-1] - points[0])[:2]) <= _WIDEST_GAP * np.ptp(points[:, :2], axis=0).max()
     middle = len(points) // 2
     return [Curve("spline", part) for part in ([points[: middle + 1], points[middle:]] if is_closed else [points])]
 
 
-def _flat(points: Iterable[Any]) -> Array:
-    return np.array([(point[0], point[1]) for point in points], dtype=float)
+def _points(points: Iterable[Any]) -> Array:
+    return np.array([tuple(point) for point in points], dtype=float)
 
 
 def _chained(curves: list[Curve], notes: list[str]) -> list[Loop]:

@@ -143,3 +143,17 @@ def test_an_exported_mesh_comes_back_with_its_groups(tmp_path, project, suffix):
             *mesh.boundaries,
         }
         assert np.all(model.mesh.getElementQualities(model.mesh.getElements(mesh.dim)[1][0], "volume") > 0)
+
+
+@pytest.mark.parametrize("degrees", [0, 60, 180])
+def test_a_tilted_drawing_is_seen_from_above_and_says_so(tmp_path, capfd, degrees):
+    drawing = ezdxf.new(units=ezdxf.units.M)
+    space = drawing.modelspace()
+    space.add_lwpolyline([(0, 0, 0), (6, 0, 1), (6, 4, 0), (0, 4, 0)], format="xyb", close=True)
+    space.add_circle((2, 2), 1)
+    for entity in space:
+        entity.translate(0, 0, 5).rotate_x(np.radians(degrees))
+    drawing.saveas(tmp_path / "tilted.dxf")
+    found = info(tmp_path / "tilted.dxf", capfd)
+    assert found["measure"] == pytest.approx((24 + pi) * abs(np.cos(np.radians(degrees))), rel=1e-5)
+    assert ["seen from above" in warning for warning in found["warnings"]] == [True] * (degrees == 60)
