@@ -17,7 +17,7 @@ from fem_engine.forms import VALUE, Form, Load, for_solution
 from fem_engine.mesh.build import boundary_corners
 from fem_engine.mesh.sample import at_centres, centres, measures, samples
 from fem_engine.mesh.topology import linked_groups
-from fem_engine.physics.conditions import Dirichlet, Floating, Periodic, Pressure
+from fem_engine.physics.conditions import Convection, Dirichlet, Floating, Periodic, Pressure
 from fem_engine.physics.physics import EXACT, Condition, Physics, Values
 from fem_engine.problem.domain import Domain
 from fem_engine.problem.given import Given, give, given_values
@@ -110,6 +110,11 @@ class _Builder:
         elif isinstance(condition, Pressure) and (mesh.facet_cells[facets, 1] >= 0).any():
             raise InputError(
                 "A pressure acts on the outside, and this selects facets inside. Leave them out.", location
+            )
+        elif isinstance(condition, Convection) and values["h"] == ZERO:
+            self._notes.append(
+                f"The Convection condition boundary.{location[1]} lets no heat through, because its coefficient h "
+                "is 0. Give it one, such as 10 for still air."
             )
         if (level := condition.level(values)) is not None and "u" not in level.names:
             sample = next(samples(mesh, mesh.one_side(facets[:1]), at_centres))

@@ -123,6 +123,15 @@ def test_a_condition_that_dirichlet_hides_is_mentioned():
     assert "no effect" in solution.warnings[0]
 
 
+def test_convection_with_no_coefficient_is_mentioned():
+    held, cooled = fe.Dirichlet(on="square.left", value=5), fe.Convection(on="square.right", ambient=20)
+    solution = fe.solve(on_square(boundary=[held, cooled]).replace(physics=fe.Heat(conductivity=1)))
+    assert solution.at((1, 0.5)) == pytest.approx(5) and "coefficient h is 0" in solution.warnings[0]
+    assert not fe.solve(
+        on_square(boundary=[held, cooled.replace(h=1)]).replace(physics=fe.Heat(conductivity=1))
+    ).warnings
+
+
 def test_each_side_keeps_its_own_flux_at_a_corner():
     sides = {"left": -2, "right": 2, "bottom": 3, "top": -3}
     project = on_square(
