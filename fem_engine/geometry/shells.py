@@ -36,7 +36,5 @@ def _from_shells(gmsh: Any, figure: Figure, cuts_smooth_sides: bool) -> Body:
         model.geo.addVolume([model.geo.addSurfaceLoop(faces[shell]) for shell in own]) for own in shells.solids
     ]
     model.geo.synchronize()
-    body.regions[figure.name] = body.pieces
-    for number, solid in enumerate(body.pieces if len(body.pieces) > 1 else [], start=1):
-        body.regions[f"{figure.name}.solid{number}"].append(solid)
+    body.name_solids(figure.name, body.pieces)
     return body

@@ -34,6 +34,12 @@ class Body:
     sides: Tags = field(default_factory=lambda: defaultdict(list))
     pieces: list[int] = field(default_factory=list)
 
+    def name_solids(self, name: str, solids: list[int]) -> None:
+        """Where a file holds several, each is also a region of its own."""
+        self.regions[name] += solids
+        for number, solid in enumerate(solids if len(solids) > 1 else [], start=1):
+            self.regions[f"{name}.solid{number}"].append(solid)
+
 
 def combine(gmsh: Any, figures: Sequence[Figure], combined: formula.Formula) -> Body:
     body = Body(figures[0].dim)
@@ -226,8 +232,6 @@ def _add_step(gmsh: Any, figure: Figure, body: Body) -> None:
         raise InputError(
             f"Cannot use {path.name}. It holds no solid. Close its surfaces and export it again.", location
         )
-    body.regions[figure.name] += solids
-    for number, solid in enumerate(solids if len(solids) > 1 else [], start=1):
-        body.regions[f"{figure.name}.solid{number}"].append(solid)
+    body.name_solids(figure.name, solids)
     for number, face in enumerate(dict.fromkeys(face for solid in solids for face in _faces(gmsh, solid)), start=1):
         body.sides[f"{figure.name}.side{number}"].append(face)

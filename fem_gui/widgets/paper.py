@@ -123,7 +123,6 @@ class Paper(QWidget):
         self.update()
 
     def pixels(self, points: Array) -> Array:
-        points = np.asarray(points, dtype=float)
         return self.camera.to_screen(in_space(points))
 
     def polygon(self, points: Array) -> QPolygonF:

@@ -95,3 +95,6 @@ def test_the_window_says_what_is_missing_on_the_way(user):
     assert user.selected == {"plate.right", "plate.top", "plate.bottom"}
     user.set_condition("Neumann", **{"Heat in": 4})
     assert user.sees("Its length is 3 m, so 12 W/m flows in.")
+    user.set_condition("Convection")
+    user.press("Solve")
+    assert "coefficient h is 0" in user.messages()

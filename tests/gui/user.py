@@ -19,6 +19,7 @@ from PySide6.QtWidgets import (
 )
 
 import fem_engine as fe
+from fem_engine.arrays import in_space
 from fem_gui.shipped import examples
 
 LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
@@ -193,9 +194,7 @@ class User:
             raise AssertionError(f"An unexpected dialog opened: {getattr(dialog, 'text', dialog.windowTitle)()}")
 
     def pixel(self, point, viewport=None):
-        return (viewport or self.view.viewport).camera.to_screen(
-            np.pad(np.array(point, dtype=float), (0, 3 - len(point)))
-        )
+        return (viewport or self.view.viewport).camera.to_screen(in_space(point))
 
     def hover(self, point, viewport=None):
         viewport, none = viewport or self.view.viewport, Qt.MouseButton.NoButton
